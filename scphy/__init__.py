@@ -1,0 +1,61 @@
+"""Single-cell phylogenetics: CellPhy, SCARLET and Scuphr in one library."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from scphy import scarlet, scuphr, simulate
+    from scphy.archive import load
+    from scphy.cellphy.api import evaluate, infer
+    from scphy.data import Genotypes, ReadCounts
+    from scphy.errors import Cancelled, InputError
+    from scphy.io import read
+    from scphy.jobs import Monitor
+    from scphy.result import Result
+    from scphy.simulate import demo
+
+__all__ = [
+    "Cancelled",
+    "Genotypes",
+    "InputError",
+    "Monitor",
+    "ReadCounts",
+    "Result",
+    "demo",
+    "evaluate",
+    "infer",
+    "load",
+    "read",
+    "scarlet",
+    "scuphr",
+    "simulate",
+]
+
+# Names load on first use, so that importing scphy costs nothing.
+_HOME = {
+    "Cancelled": "errors",
+    "Genotypes": "data",
+    "InputError": "errors",
+    "Monitor": "jobs",
+    "ReadCounts": "data",
+    "Result": "result",
+    "demo": "simulate",
+    "evaluate": "cellphy.api",
+    "infer": "cellphy.api",
+    "load": "archive",
+    "read": "io",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOME:
+        return getattr(importlib.import_module(f"scphy.{_HOME[name]}"), name)
+    if name in __all__:
+        return importlib.import_module(f"scphy.{name}")
+    raise AttributeError(f"module 'scphy' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,5 @@
+import sys
+
+from scphy.cli import main
+
+sys.exit(main())

@@ -1,0 +1,27 @@
+"""How scphy tells its user that something is wrong, skipped or assumed."""
+
+import logging
+from collections.abc import Iterable
+
+log = logging.getLogger("scphy")
+
+
+class InputError(ValueError):
+    """A file, table or option cannot be used. The message names the place and the cause."""
+
+
+class Cancelled(Exception):
+    """A run was stopped before it had anything to return."""
+
+
+def announce(notices: Iterable[str]) -> None:
+    """Send notices to the ``scphy`` logger, which writes to standard error by default."""
+    for notice in notices:
+        log.warning("%s", notice)
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Names for a message, cut short when there are many."""
+    texts = [repr(str(name)) for name in names]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

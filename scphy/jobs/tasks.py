@@ -1,0 +1,131 @@
+"""Independent tasks on threads or on a cluster, each checkpointed as it finishes."""
+
+import pickle
+import queue
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from scphy.errors import Cancelled, InputError
+from scphy.jobs.checkpoint import Arrays, Checkpoint
+from scphy.jobs.monitor import Monitor
+
+#: task(shared, index, monitor). A module-level function, whose result depends on nothing else.
+Task = Callable[[Any, int, Monitor], Arrays]
+
+POLL_SECONDS = 0.05
+
+
+@dataclass
+class Runner:
+    """Where a run's tasks execute, who watches them, and where they are kept.
+
+    ``executor`` is a Dask client or any ``concurrent.futures.Executor``; without one, tasks
+    run on ``threads`` threads.
+    """
+
+    monitor: Monitor
+    threads: int = 1
+    executor: Any = None
+    checkpoint: Checkpoint | None = None
+    _sent: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+
+    def once(self, key: str, compute: Callable[[], Arrays]) -> Arrays:
+        """Run one step here, unless the checkpoint has it."""
+        arrays = self.checkpoint.load(key) if self.checkpoint else None
+        if arrays is None:
+            arrays = compute()
+            if self.checkpoint:
+                self.checkpoint.save(key, arrays)
+        return arrays
+
+    def map(
+        self, name: str, task: Task, shared: Any, indices: Sequence[int]
+    ) -> Iterator[tuple[int, Arrays]]:
+        """Yield (index, result) as tasks finish, advancing the monitor by one for each.
+
+        Raises ``Cancelled`` after ``monitor.cancel()`` or Ctrl-C.
+        """
+        to_run = []
+        for index in indices:
+            stored = self.checkpoint.load(f"{name}-{index}") if self.checkpoint else None
+            if stored is None:
+                to_run.append(index)
+            else:
+                self.monitor.advance()
+                yield index, stored
+        if not to_run:
+            return
+        finished: queue.SimpleQueue[int] = queue.SimpleQueue()
+        futures = {}
+        with self._submitter(task, shared) as submit:
+            try:
+                for index in to_run:
+                    futures[index] = submit(index)
+                    futures[index].add_done_callback(lambda _, index=index: finished.put(index))
+                while futures:
+                    self.monitor.check()
+                    try:
+                        index = finished.get(timeout=POLL_SECONDS)
+                    except queue.Empty:
+                        continue
+                    arrays = futures.pop(index).result()
+                    if self.checkpoint:
+                        self.checkpoint.save(f"{name}-{index}", arrays)
+                    self.monitor.advance()
+                    yield index, arrays
+            except KeyboardInterrupt:
+                self.monitor.cancel()
+                raise Cancelled("the run was stopped") from None
+            finally:
+                for future in futures.values():
+                    future.cancel()
+
+    @contextmanager
+    def _submitter(self, task: Task, shared: Any) -> Iterator[Callable[[int], Any]]:
+        # Dask's own Executor wraps a client, and only the client can share data.
+        client = getattr(self.executor, "_client", self.executor)
+        if self.executor is None:
+            with ThreadPoolExecutor(self.threads) as pool:
+                yield lambda index: pool.submit(task, shared, index, self.monitor)
+        elif hasattr(client, "scatter"):
+            handle = self._send_once(client, shared)
+            yield lambda index: client.submit(_run_remotely, task, handle, index, pure=False)
+        else:
+            yield lambda index: self.executor.submit(_run_remotely, task, shared, index)
+
+    def _send_once(self, client: Any, shared: Any) -> Any:
+        # As a task, not scattered: the scheduler can then restore it after workers die.
+        if id(shared) not in self._sent:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", message="Sending large graph")
+                handle = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+            self._sent[id(shared)] = (shared, handle)
+        return self._sent[id(shared)][1]
+
+
+def _run_remotely(task: Task, shared: Any, index: int) -> Arrays:
+    return task(shared, index, Monitor())
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Any]:
+    """A Dask client for the scheduler at ``address``, or None without an address."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "--scheduler needs Dask: install it with `pip install distributed`"
+        ) from error
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: no Dask scheduler answers there ({error})") from error
+    with client:
+        yield client

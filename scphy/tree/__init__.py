@@ -1,0 +1,1 @@
+"""Trees as arrays, and what all three methods do with them."""
