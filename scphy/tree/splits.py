@@ -3,6 +3,10 @@
 A split is the side of a branch that lacks leaf 0, as an integer with bit i set for leaf i.
 """
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from scphy.errors import InputError, listed
 from scphy.tree.array_tree import Tree
 
@@ -41,6 +45,14 @@ def members(split: int) -> list[int]:
     return [leaf for leaf, bit in enumerate(reversed(f"{split:b}")) if bit == "1"]
 
 
+def membership(clades: Sequence[int], leaves: int) -> np.ndarray:
+    """[clades, leaves] True where a split or clade holds a leaf."""
+    width = (leaves + 7) // 8
+    packed = np.frombuffer(b"".join(clade.to_bytes(width, "little") for clade in clades), np.uint8)
+    bits = np.unpackbits(packed.reshape(-1, width), axis=1, count=leaves, bitorder="little")
+    return bits.view(bool)
+
+
 def matched(tree: Tree, model: Tree) -> Tree:
     """``tree`` with its leaves in the order of ``model``, so that their splits compare."""
     if tree.leaf_names == model.leaf_names:
@@ -59,6 +71,5 @@ def robinson_foulds(a: Tree, b: Tree) -> int:
 
 
 def accuracy(tree: Tree, truth: Tree) -> float:
-    """One minus the Robinson–Foulds distance over the number of splits in both trees."""
-    found, true = splits(matched(tree, truth)), splits(truth)
-    return 1.0 - len(found ^ true) / max(len(found) + len(true), 1)
+    """1 − RF / (2 (n − 3)), where RF is the Robinson–Foulds distance and n counts leaves."""
+    return 1.0 - robinson_foulds(tree, truth) / max(2 * (truth.leaves - 3), 1)
