@@ -65,10 +65,13 @@ def parse_newicks(text: str, source: str = "trees") -> list[Tree]:
     return trees
 
 
-def to_newick(tree: Tree, inner_labels: Sequence[str] | None = None) -> str:
+def to_newick(
+    tree: Tree, inner_labels: Sequence[str] | None = None, comments: Sequence[str] | None = None
+) -> str:
     """One line of Newick, with lengths that read back exactly.
 
-    ``inner_labels`` has an entry per node, and replaces the labels of the inner ones.
+    ``inner_labels`` replace the labels of inner nodes, and ``comments`` follow them in square
+    brackets. Both have an entry per node.
     """
     labels = tree.names if inner_labels is None else inner_labels
     lengths = tree.length.tolist()
@@ -83,7 +86,8 @@ def to_newick(tree: Tree, inner_labels: Sequence[str] | None = None) -> str:
         if node < tree.leaves:
             pieces.append(quoted(tree.names[node]) + length)
             continue
-        pending.append(f"){quoted(labels[node])}{length}")
+        comment = f"[{comments[node]}]" if comments and comments[node] else ""
+        pending.append(f"){quoted(labels[node])}{comment}{length}")
         for child in reversed(tree.children[node]):
             pending += [child, ","]
         pending[-1] = "("

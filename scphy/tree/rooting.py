@@ -6,6 +6,7 @@ import numpy as np
 
 from scphy.errors import InputError, listed
 from scphy.tree.array_tree import Tree
+from scphy.tree.splits import members
 
 
 def reroot(tree: Tree, node: int, distance: float) -> Tree:
@@ -60,6 +61,19 @@ def outgroup_branch(tree: Tree, names: Iterable[str]) -> tuple[int, float, bool]
         for is_above, side in enumerate((clade, everything ^ clade))
     )
     return node, float(tree.length[node]) if is_above else 0.0, misplaced == 0
+
+
+def rooted_like(tree: Tree, model: Tree) -> Tree:
+    """``tree`` rooted as nearly as it can be where ``model``, of the same cells, is."""
+    top = model.root
+    while len(model.children[top]) == 1:
+        top = model.children[top][0]
+    side = min(model.children[top], key=lambda child: model.clades[child].bit_count())
+    outgroup = [model.names[leaf] for leaf in members(model.clades[side])]
+    node, distance, _ = outgroup_branch(tree, outgroup)
+    # The root stays as far from that side as it was, if the branch is long enough.
+    stem = float(model.length[side])
+    return reroot(tree, node, distance - stem if distance else stem)
 
 
 def midpoint(tree: Tree) -> tuple[int, float]:

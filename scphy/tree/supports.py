@@ -34,6 +34,11 @@ def transfer(tree: Tree, replicates: Sequence[Tree]) -> np.ndarray:
     return _by_node(tree, dict(zip(branches.splits, support.tolist(), strict=True)))
 
 
+def both_supports(tree: Tree, replicates: Sequence[Tree]) -> dict[str, np.ndarray]:
+    """Felsenstein's supports and transfer supports, under their short names."""
+    return {"fbp": felsenstein(tree, replicates), "tbe": transfer(tree, replicates)}
+
+
 def transfer_counts(tree: Tree, replicates: Sequence[Tree]) -> np.ndarray:
     """[leaves] for how many branches a cell must change sides, on average over replicates.
 

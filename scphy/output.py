@@ -1,0 +1,100 @@
+"""The files of an output folder."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scphy.errors import InputError
+from scphy.files import PathLike, write_text
+from scphy.spreadsheets import write_matrix, write_table
+from scphy.tree.newick import to_newick
+from scphy.tree.supports import felsenstein, support_labels
+
+if TYPE_CHECKING:
+    from scphy.result import Result
+
+BOOTSTRAP_FILES = (
+    *("bootstraps.nwk", "support-fbp.nwk", "support-tbe.nwk", "consensus.nwk"),
+    *("supports.tsv", "rogue-cells.tsv"),
+)
+
+
+def write_folder(result: "Result", folder: PathLike) -> None:
+    """The archive comes first, since everything else can be made again from it."""
+    folder = Path(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        result.save(folder / "result.scphy")
+        if not result.replicates:
+            # An earlier result's supports would pass for this one's.
+            for name in BOOTSTRAP_FILES:
+                (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror})") from error
+
+    write_text(folder / "best.nwk", to_newick(result.phylogeny) + "\n")
+    summary = plain({**result.summary, "notices": result.notices})
+    write_text(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
+    for name, table in result.tables.items():
+        write_table(table, folder / f"{name}.tsv")
+    write_genotypes(result, folder / "genotypes.tsv")
+    for name, text in result.files.items():
+        write_text(folder / name, text)
+    if result.replicates:
+        _write_bootstrap(result, folder)
+    write_report(result, folder / "report.html")
+
+
+def write_genotypes(result: "Result", path: PathLike, separator: str = "\t") -> None:
+    write_matrix(
+        result.arrays["genotypes"],
+        path,
+        labels=result.genotype_labels,
+        cells=result.data.cells,
+        sites=result.data.sites,
+        separator=separator,
+    )
+
+
+def write_report(result: "Result", path: PathLike) -> None:
+    from scphy.plot.report import report_html
+
+    write_text(path, report_html(result))
+
+
+def _write_bootstrap(result: "Result", folder: Path) -> None:
+    replicates = "".join(to_newick(tree, [""] * tree.nodes) + "\n" for tree in result.replicates)
+    write_text(folder / "bootstraps.nwk", replicates)
+    for kind, support in result._node_supports.items():
+        labelled = to_newick(result.phylogeny, support_labels(support))
+        write_text(folder / f"support-{kind}.nwk", labelled + "\n")
+    support = felsenstein(result._consensus, result.replicates)
+    write_text(
+        folder / "consensus.nwk", to_newick(result._consensus, support_labels(support)) + "\n"
+    )
+    write_table(result.supports, folder / "supports.tsv")
+    write_table(result.rogue_cells, folder / "rogue-cells.tsv")
+
+
+def plain(value: Any, not_finite: Callable[[float], Any] = lambda number: None) -> Any:
+    """``value`` in the types of strict JSON, which has no NaN or infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else not_finite(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, not_finite) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, not_finite) for item in value]
+    if isinstance(value, set | frozenset):
+        return plain(sorted(value), not_finite)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    raise TypeError(f"JSON cannot hold a {type(value).__name__}")
