@@ -1,1 +1,5 @@
-"""Reading and writing files."""
+"""Reading and writing files. ``read`` picks the reader; there is one module per format."""
+
+from scphy.io.reading import read
+
+__all__ = ["read"]

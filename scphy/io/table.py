@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 #: How programs and people write "no value", in lower case. Never applied to names.
 BLANKS = frozenset(("", ".", "-", "?", "na", "n/a", "#n/a", "nan", "<na>", "none", "null"))
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = "\t;,|"
 _GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
@@ -94,7 +94,7 @@ def read_table(
         from scphy.io.workbook import workbook_rows
 
         name, rows = str(source), _text_rows(workbook_rows(source, sheet, notices))
-    elif start.startswith(_OLD_EXCEL):
+    elif start.startswith(OLD_EXCEL):
         raise InputError(f"{source}: is an old or encrypted Excel file; save it as .xlsx or CSV")
     else:
         name = str(source)

@@ -1,0 +1,42 @@
+"""Genomic positions in the names of sites."""
+
+import re
+from collections.abc import Iterable
+
+_LOCI = [
+    re.compile(chromosome + r"(\d{1,12})(?!\d)", re.IGNORECASE | re.ASCII)
+    for chromosome in (
+        r"(?<![a-z\d])chr(\d\d?|[XYZW]|MT?)[-_:.]",
+        r"^([^:\s]+):",
+        r"^(\d\d?|[XY]|MT)[-_]",
+    )
+]
+
+
+def bare_chromosome(name: str) -> str:
+    """One spelling for chr1 and 1, and for chrM and MT."""
+    name = name.upper().removeprefix("CHR")
+    return "MT" if name == "M" else name
+
+
+def locus(site: str) -> tuple[str, int] | None:
+    """The position in a name such as 1:500, chr1_500 or TP53-chr17-7577548, if it has one."""
+    for pattern in _LOCI:
+        if found := pattern.search(site[:200]):
+            return bare_chromosome(found[1]), int(found[2])
+    return None
+
+
+def numbered_repeats(names: Iterable[str]) -> list[str]:
+    """Make names unique: a second 1:500 becomes ``1:500 (2)``."""
+    names = list(names)
+    taken, seen = set(names), dict.fromkeys(names, 0)
+    if len(taken) == len(names):
+        return names
+    for index, name in enumerate(names):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name} ({seen[name]})" in taken:
+                seen[name] += 1
+            names[index] = f"{name} ({seen[name]})"
+    return names

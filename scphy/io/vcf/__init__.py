@@ -1,0 +1,1 @@
+"""VCF and BCF. ``records`` splits lines, ``samples`` decodes cells, ``reader`` assembles them."""

@@ -1,0 +1,226 @@
+"""From VCF or BCF files to genotypes."""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scphy import states
+from scphy.data import Genotypes, ReadCounts
+from scphy.errors import InputError
+from scphy.files import PathLike
+from scphy.io import limits
+from scphy.io.loci import numbered_repeats
+from scphy.io.options import Options
+from scphy.io.vcf import samples
+from scphy.io.vcf.alleles import ANY_OTHER, NO_VARIANT, OTHER, find_snv
+from scphy.io.vcf.batches import Batches, Block, Decode
+from scphy.io.vcf.cell_names import name_cells
+from scphy.io.vcf.genes import GeneFinder
+from scphy.io.vcf.likelihoods import FIELDS
+from scphy.io.vcf.notices import by_reason, describe
+from scphy.io.vcf.records import Record, VcfFile, open_vcf
+from scphy.io.vcf.sites import MergedSites, Sites
+
+_FAILED = "failed a filter"
+
+
+def read_vcf(paths: Sequence[PathLike], source: str, options: Options) -> Genotypes | ReadCounts:
+    """Read one file, or merge several by position. ``source`` names them in messages."""
+    reader = _Reader(paths, source, options)
+    for path in paths:
+        reader.read_variants(path)
+    for path in reader.files_with_reference_records:
+        reader.read_reference_records(path)
+    return reader.finish()
+
+
+class _Reader:
+    def __init__(self, paths: Sequence[PathLike], source: str, options: Options) -> None:
+        self.source, self.options = source, options
+        self.notices: list[str] = []
+        self.skipped: Counter[str] = Counter()
+        self.callers = ""
+        self.blocks: list[Block] = []
+        self.is_merge = len(paths) > 1
+        self.sites = MergedSites() if self.is_merge else Sites()
+        self.files_with_reference_records: list[PathLike] = []
+        self.decoder = samples.Decoder(options.field, not (options.ignore_phase or self.is_merge))
+
+        sample_names, keys = [], set()
+        for path in paths:
+            with open_vcf(path, [], options.encoding) as file:
+                sample_names.append(file.cells)
+                keys.update(*(record.keys.split(":") for record in itertools.islice(file, 20)))
+        has_only_reads = bool(keys & {"AD", "AO"}) and not keys & {"GT", *FIELDS}
+        self.reads_counts = options.field == "AD" or (options.field is None and has_only_reads)
+        self.cells: dict[str, int] = {}
+        self.rows_of = {
+            path: np.array([self.cells.setdefault(name, len(self.cells)) for name in names])
+            for path, names in zip(
+                paths, name_cells(paths, sample_names, self.notices), strict=True
+            )
+        }
+
+    def read_variants(self, path: PathLike) -> None:
+        without_variant = self.skipped[NO_VARIANT]
+        with open_vcf(path, self.notices, self.options.encoding) as file:
+            self.callers += file.caller
+            batches = Batches(file, self.rows_of[path], self._decode(file))
+            genes, passing, seen = GeneFinder(file.declarations), self._passing(file), set()
+            for record in file:
+                snv = find_snv(record.reference, record.alternatives)
+                has_failed = record.filters not in passing
+                if isinstance(snv, str) or (has_failed and self.options.drop_filtered):
+                    self.skipped[snv if isinstance(snv, str) else _FAILED] += 1
+                    continue
+                site = self.sites.add(file, record, snv)
+                if self.is_merge:
+                    if site in seen or (
+                        self.reads_counts and snv.variant != self.sites.variant[site]
+                    ):
+                        self.skipped["another variant at the same position"] += 1
+                        continue
+                    seen.add(site)
+                if site % 1024 == 0:
+                    limits.check_size(self.source, len(self.cells), site)
+                if has_failed:
+                    self.decoder.tally["failed"] += 1
+                if "=" in record.info and not self.sites.genes[site]:
+                    self.sites.genes[site] = genes.gene(record.info, states.BASES[snv.variant])
+                batches.add(record, snv.bases, site)
+            self.blocks += batches.finish()
+        if self.is_merge and self.skipped[NO_VARIANT] > without_variant:
+            self.files_with_reference_records.append(path)
+
+    def read_reference_records(self, path: PathLike) -> None:
+        """Records without a variant are evidence at the sites that other cells' files list."""
+        assert isinstance(self.sites, MergedSites)
+        rows = self.rows_of[path]
+        seen = {
+            site for block in self.blocks if block.cells is rows for site in block.sites.tolist()
+        }
+        with open_vcf(path, [], self.options.encoding) as file:
+            batches, passing = Batches(file, rows, self._decode(file)), self._passing(file)
+            for record in file:
+                if find_snv(record.reference, record.alternatives) != NO_VARIANT:
+                    continue
+                if self.options.drop_filtered and record.filters not in passing:
+                    continue
+                covered = [site for site in self.sites.covered_by(record) if site not in seen]
+                seen.update(covered)
+                self.skipped[NO_VARIANT] -= bool(covered)
+                self.decoder.tally["reference records"] += len(covered) * len(rows)
+                for site in covered:
+                    batches.add(record, self._bases_at(site, record), site)
+            self.blocks += batches.finish()
+
+    def _bases_at(self, site: int, record: Record) -> tuple[int, ...]:
+        """A reference record's alleles, where <NON_REF> stands for the site's variant."""
+        alleles = [allele for allele in record.alternatives.split(",") if allele != "."]
+        variant = self.sites.variant[site]
+        bases = [variant if allele in ANY_OTHER else OTHER for allele in alleles]
+        return (self.sites.reference[site], *bases)
+
+    def _passing(self, file: VcfFile) -> tuple[str, ...]:
+        """The FILTER values of records that did not fail."""
+        if "monovar" in file.caller:
+            # If Monovar's consensus filter ran, a dot marks its failures.
+            with open_vcf(file.path, [], self.options.encoding) as again:
+                if any(record.filters == "PASS" for record in again):
+                    return ("PASS",)
+        return ("PASS", ".", "")
+
+    def _decode(self, file: VcfFile) -> Decode:
+        if self.reads_counts:
+            return lambda layout, entries, _: samples.read_counts(layout, entries)
+        return functools.partial(self.decoder.genotypes, is_sccaller="sccaller" in file.caller)
+
+    def finish(self) -> Genotypes | ReadCounts:
+        skipped, tally = +self.skipped, self.decoder.tally
+        if not self.sites.names:
+            cause = f"all {skipped.total():,} records were skipped ({by_reason(skipped)})"
+            raise InputError(
+                f"{self.source}: no usable site: {cause if skipped else 'there are no records'}"
+            )
+        limits.check_size(self.source, len(self.cells), len(self.sites.names))
+        order = self.sites.order()
+        kind = self._kind()
+        self.notices += describe(tally, kind, self.callers)
+        if skipped:
+            self.notices.append(f"Skipped {skipped.total():,} record(s) ({by_reason(skipped)}).")
+        if self.is_merge:
+            self.notices.append(
+                f"Merged {len(self.rows_of)} files by position. Where a cell's file has no "
+                "record, the cell is missing, not reference."
+            )
+        labels = self._labels(order) | {"skipped": dict(skipped)}
+        shape, column_of = (len(self.cells), len(order)), np.argsort(order)
+        if kind == "counts":
+            variant, total = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
+            for where, block in self._drain(column_of):
+                variant[where], total[where] = block.first, block.second
+            alternative = np.array(self.sites.variant, dtype=np.uint8)[order]
+            return ReadCounts(variant=variant, total=total, alternative=alternative, **labels)
+        calls = np.full(shape, states.MISSING, dtype=np.uint8)
+        table, place = self.decoder.table.finish()
+        rows = np.zeros(shape, place.dtype)
+        for where, block in self._drain(column_of):
+            calls[where] = block.first
+            if kind == "likelihoods":
+                rows[where] = place[block.second]
+        if kind == "calls":
+            return Genotypes(calls=calls, **labels)
+        return Genotypes(calls=calls, likelihood_rows=rows, log10_likelihoods=table, **labels)
+
+    def _drain(self, column_of: np.ndarray) -> Iterator[tuple[Any, Block]]:
+        """Each block with its place in the matrices. Blocks are let go, to save memory."""
+        shares_cells = sum(map(len, self.rows_of.values())) > len(self.cells)
+        is_filled = np.zeros((len(self.cells), len(column_of) * shares_cells), dtype=bool)
+        while self.blocks:
+            block = self.blocks.pop()
+            where = np.ix_(block.cells, column_of[block.sites])
+            if shares_cells:
+                for row, column in np.argwhere(is_filled[where])[:1]:
+                    raise InputError(
+                        f"{self.source}: two files give the cell "
+                        f"{list(self.cells)[block.cells[row]]!r} at "
+                        f"{self.sites.names[block.sites[column]]}. If they are different cells, "
+                        "give them different names"
+                    )
+                is_filled[where] = True
+            yield where, block
+
+    def _kind(self) -> str:
+        tally, field = self.decoder.tally, self.options.field
+        if self.reads_counts and any(block.second.any() for block in self.blocks):
+            return "counts"
+        if tally["likelihoods"] and (field or tally["likelihoods"] >= tally["only a call"]):
+            return "likelihoods"
+        if tally["GT"] and field in (None, "GT"):
+            return "calls"
+        wanted = field or "GT, PL, GL, G10 or AD"
+        cause = "; calls of more than two alleles cannot be used" if tally["polyploid"] else ""
+        raise InputError(f"{self.source}: no usable site: no cell has data in {wanted}{cause}")
+
+    def _labels(self, order: np.ndarray) -> dict[str, Any]:
+        positions = [self.sites.names[site] for site in order.tolist()]
+        names = numbered_repeats(positions)
+        if repeats := [name for name, plain in zip(names, positions, strict=True) if name != plain]:
+            self.notices.append(
+                f"{len(repeats):,} record(s) repeat a position and are sites of their own, "
+                f"such as {repeats[0]!r}."
+            )
+        genes = (self.sites.genes[site] for site in order.tolist())
+        return {
+            "cells": tuple(self.cells),
+            "sites": tuple(names),
+            "reference": np.array(self.sites.reference, dtype=np.uint8)[order],
+            "genes": {name: gene for name, gene in zip(names, genes, strict=True) if gene},
+            "source": Path(self.source).name,
+            "notices": tuple(self.notices),
+        }
