@@ -200,7 +200,7 @@ class Result:
         **options
             For trees, ``support="fbp"`` or ``"tbe"`` puts supports in place of node labels.
             For tables, ``table=`` names one; the default is ``"mutations"``.
-            For figures, the options of ``draw``.
+            For figures, the options of ``scphy.plot.tree``.
         """
         from scphy.export import export
 

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: lab demo test check
+
+# Analyse the demo, then open the Workbench. For example: make lab LAB="--no-browser --port 9000"
+lab: demo
+	$(BIN)/scphy lab $(LAB)
+
+demo: $(INSTALLED)
+	@echo "Analysing the demo. The first run also compiles scphy, which can take a minute."
+	@$(BIN)/python -c 'import scphy; \
+		result = scphy.infer(scphy.demo(), model="somatic", outgroup="Healthy", \
+			out="demo-result", overwrite=True); \
+		print(result); \
+		print(result.mutations.head(10).to_string(index=False))'
+	@echo "The tree is in demo-result/best.nwk, and the figures are in demo-result/report.html."
+
+# For example: make test PYTEST="-n 2 -k scarlet"
+test: $(INSTALLED)
+	$(BIN)/python -m pytest $(PYTEST)
+
+check: $(INSTALLED)
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+$(INSTALLED): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \
+		"scphy needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing scphy and its dependencies into .venv, which takes a few minutes."
+	$(BIN)/python -m pip install --quiet --editable '.[anndata,cluster,dev]'
+	touch $@
