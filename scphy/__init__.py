@@ -8,12 +8,14 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from scphy import scarlet, scuphr, simulate
     from scphy.archive import load
-    from scphy.cellphy.api import evaluate, infer
+    from scphy.cellphy.api import infer
+    from scphy.cellphy.evaluation import evaluate, reroot
     from scphy.data import Genotypes, ReadCounts
     from scphy.errors import Cancelled, InputError
     from scphy.io import read
     from scphy.jobs import Monitor
     from scphy.result import Result
+    from scphy.revise import bootstrap
     from scphy.simulate import demo
 
 __all__ = [
@@ -23,11 +25,13 @@ __all__ = [
     "Monitor",
     "ReadCounts",
     "Result",
+    "bootstrap",
     "demo",
     "evaluate",
     "infer",
     "load",
     "read",
+    "reroot",
     "scarlet",
     "scuphr",
     "simulate",
@@ -41,11 +45,13 @@ _HOME = {
     "Monitor": "jobs",
     "ReadCounts": "data",
     "Result": "result",
+    "bootstrap": "revise",
     "demo": "simulate",
-    "evaluate": "cellphy.api",
+    "evaluate": "cellphy.evaluation",
     "infer": "cellphy.api",
     "load": "archive",
     "read": "io",
+    "reroot": "cellphy.evaluation",
 }
 
 

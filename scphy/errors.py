@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from numbers import Integral
 
 log = logging.getLogger("scphy")
 
@@ -25,3 +26,10 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     texts = [repr(str(name)) for name in names]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def whole_number(given: object, name: str, least: int = 0) -> int:
+    """An option as an int, or an error that names it."""
+    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {given!r}")
+    return int(given)

@@ -37,9 +37,7 @@ def write_folder(result: "Result", folder: PathLike) -> None:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror})") from error
 
-    write_text(folder / "best.nwk", to_newick(result.phylogeny) + "\n")
-    summary = plain({**result.summary, "notices": result.notices})
-    write_text(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
+    _write_tree_and_summary(result, folder)
     for name, table in result.tables.items():
         write_table(table, folder / f"{name}.tsv")
     write_genotypes(result, folder / "genotypes.tsv")
@@ -48,6 +46,18 @@ def write_folder(result: "Result", folder: PathLike) -> None:
     if result.replicates:
         _write_bootstrap(result, folder)
     write_report(result, folder / "report.html")
+
+
+def write_unfinished(result: "Result", folder: PathLike) -> None:
+    """Only what is quick to write, and never over the results of a finished run."""
+    if not (Path(folder) / "result.scphy").exists():
+        _write_tree_and_summary(result, Path(folder))
+
+
+def _write_tree_and_summary(result: "Result", folder: Path) -> None:
+    write_text(folder / "best.nwk", to_newick(result.phylogeny) + "\n")
+    summary = plain({**result.summary, "notices": result.notices})
+    write_text(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
 
 def write_genotypes(result: "Result", path: PathLike, separator: str = "\t") -> None:

@@ -3,8 +3,10 @@
 import argparse
 
 
-def add_run_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", required=True, metavar="DIR", help="folder for the results")
+def add_run_options(parser: argparse.ArgumentParser, out_required: bool = True) -> None:
+    parser.add_argument(
+        "--out", required=out_required, metavar="DIR", help="folder for the results"
+    )
     parser.add_argument(
         "--overwrite", action="store_true", help="replace another run's results in that folder"
     )

@@ -16,9 +16,10 @@ Arrays = dict[str, np.ndarray]
 
 #: Every file that some method writes, so that none of an overwritten run stays behind.
 RESULT_FILES = (
-    *("best.nwk", "best-so-far.nwk", "summary.json", "result.scphy", "report.html"),
+    *("best.nwk", "summary.json", "result.scphy", "report.html"),
     *("mutations.tsv", "unmapped.tsv", "genotypes.tsv", "cells.tsv", "losses.tsv", "trees.tsv"),
     *("bootstraps.nwk", "support-fbp.nwk", "support-tbe.nwk", "consensus.nwk"),
+    *("supports.tsv", "rogue-cells.tsv"),
     *("sites.tsv", "distances.tsv", "chains.tsv"),
     *(f"scarlet.{ending}" for ending in ("B", "T", "LL", "B_ancestor", "edgelist", "dot")),
 )

@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from scphy.errors import Cancelled
 
 if TYPE_CHECKING:
@@ -37,18 +39,23 @@ class Monitor:
         self.trace: list[tuple[float, float]] = []
         self.best_tree: Tree | None = None
         self._on_update = on_update
-        self._cancelled = False
+        #: An array, so that kernels can watch it too.
+        self.stop_flag = np.zeros(1, dtype=np.uint8)
         self._lock = threading.Lock()
         self._run_began = self._stage_began = time.monotonic()
         self._done_before = 0
 
     def cancel(self) -> None:
         """Ask the run to stop. It returns its best result so far, or raises ``Cancelled``."""
-        self._cancelled = True
+        self.stop_flag[0] = 1
 
     @property
     def cancelled(self) -> bool:
-        return self._cancelled
+        return bool(self.stop_flag[0])
+
+    @property
+    def best_log_likelihood(self) -> float:
+        return self.trace[-1][1] if self.trace else -math.inf
 
     @property
     def seconds_left(self) -> float | None:
@@ -61,8 +68,11 @@ class Monitor:
     # The methods below are the run's side.
 
     def check(self) -> None:
-        if self._cancelled:
+        if self.cancelled:
             raise Cancelled("the run was stopped")
+
+    def forget_best(self) -> None:
+        self.trace, self.best_tree, self._run_began = [], None, time.monotonic()
 
     def begin(self, stage: str, total: int, done: int = 0) -> None:
         self.stage, self.total, self.done, self._done_before = stage, total, done, done
@@ -77,7 +87,7 @@ class Monitor:
     def offer(self, tree: Tree, log_likelihood: float) -> None:
         """Keep ``tree`` if it is the best so far."""
         with self._lock:
-            if log_likelihood <= (self.trace[-1][1] if self.trace else -math.inf):
+            if log_likelihood <= self.best_log_likelihood:
                 return
             self.best_tree = tree
             self.trace.append((time.monotonic() - self._run_began, log_likelihood))

@@ -2,12 +2,14 @@
 
 import pickle
 import queue
+import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from scphy.errors import Cancelled, InputError
 from scphy.jobs.checkpoint import Arrays, Checkpoint
@@ -17,6 +19,9 @@ from scphy.jobs.monitor import Monitor
 Task = Callable[[Any, int, Monitor], Arrays]
 
 POLL_SECONDS = 0.05
+PATIENCE_SECONDS = 0.6
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -105,6 +110,36 @@ class Runner:
                 handle = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
             self._sent[id(shared)] = (shared, handle)
         return self._sent[id(shared)][1]
+
+
+def interruptibly(work: Callable[[], T], monitor: Monitor) -> T:
+    """Run ``work`` on another thread, since Python cannot see Ctrl-C from inside a kernel.
+
+    Ctrl-C cancels the monitor, and a second one leaves at once. A run without a tree yet may
+    be compiling, which cannot be stopped; it is left to end by itself.
+    """
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    last_wanted = time.monotonic()
+    while not outcome.done():
+        try:
+            wait([outcome], timeout=POLL_SECONDS)
+        except KeyboardInterrupt:
+            if monitor.cancelled:
+                raise
+            monitor.cancel()
+        if not monitor.cancelled or monitor.best_tree is not None:
+            last_wanted = time.monotonic()
+        elif time.monotonic() - last_wanted > PATIENCE_SECONDS:
+            raise Cancelled("the run was stopped before it had a tree")
+    return outcome.result()
 
 
 def _run_remotely(task: Task, shared: Any, index: int) -> Arrays:

@@ -1,0 +1,1 @@
+"""CellPhy: maximum-likelihood cell trees from genotypes (Kozlov et al., 2022)."""

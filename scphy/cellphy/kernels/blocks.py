@@ -1,0 +1,38 @@
+"""Arithmetic on one block, [state, lane], in either precision."""
+
+from typing import Any
+
+import numpy as np
+
+from scphy.cellphy.kernels.lanes import larger, load, power_of_two, store
+from scphy.compiled import inner_kernel
+
+
+@inner_kernel
+def weighted_sum(weights: np.ndarray, block: np.ndarray, states: int) -> Any:
+    """Lanes of ``weights @ block``."""
+    lanes = weights[0] * load(block, 0)
+    for state in range(1, states):
+        lanes += weights[state] * load(block, state)
+    return lanes
+
+
+@inner_kernel
+def multiply(
+    matrix: np.ndarray, block: np.ndarray, product: np.ndarray, rows: int, columns: int
+) -> None:
+    """``product = matrix[:rows, :columns] @ block``."""
+    for row in range(rows):
+        store(product, row, weighted_sum(matrix[row], block, columns))
+
+
+@inner_kernel
+def join(left: np.ndarray, right: np.ndarray, joined: np.ndarray, states: int, floor: float) -> Any:
+    """``joined = left * right * 2 ** -e``, each site peaking in [1, 2). Returns (e, 2 ** -e)."""
+    peak = load(left, 0) * load(right, 0)
+    for state in range(1, states):
+        peak = larger(peak, load(left, state) * load(right, state))
+    exponent, scale = power_of_two(peak)
+    for state in range(states):
+        store(joined, state, larger(load(left, state) * load(right, state) * scale, floor))
+    return exponent, scale

@@ -1,0 +1,174 @@
+"""The search for the best tree: a pilot, the starts, and a final polish.
+
+The model hardly depends on the details of the tree. So the pilot fits it once, every start
+climbs under it, and only the best trees have it fitted again.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scphy.cellphy.climber import QUICK, THOROUGH, USUAL, Climber, memory_needed
+from scphy.cellphy.fitting import ROUGH, Fit, Free, fit, fit_phases
+from scphy.cellphy.kernels.spr import Effort
+from scphy.cellphy.likelihood import Likelihood
+from scphy.cellphy.model import SHORTEST_BRANCH, Model
+from scphy.cellphy.starts import parsimony_tree, random_tree, ready_to_climb
+from scphy.cellphy.threads import Crew
+from scphy.cellphy.tips import Tips
+from scphy.jobs import Monitor, Runner
+from scphy.jobs.checkpoint import Arrays
+from scphy.jobs.machine import usable_memory
+from scphy.tree.array_tree import Tree
+from scphy.tree.splits import splits
+
+#: Streams of random numbers, so that a start or replicate depends on the seed and its index alone.
+START_STREAM, REPLICATE_STREAM = 0, 1
+#: Trees within this many log units of the best could still overtake it under their own model.
+CONTENDER_GAP, MOST_CONTENDERS = 2.0, 3
+#: Log units within which two starts count as having reached the same optimum.
+SAME_SCORE = 0.05
+MOST_POLISHES = 5
+
+
+@dataclass(frozen=True)
+class Climbs:
+    """What every start or replicate needs. ``starts`` holds trees, "parsimony" or "random"."""
+
+    tips: Tips
+    model: Model
+    names: tuple[str, ...]
+    seed: int
+    starts: tuple[Tree | str, ...] = ()
+    crew_size: int = 1
+
+    def first_tree(self, index: int, monitor: Monitor) -> Tree:
+        start, random = self.starts[index], np.random.default_rng([self.seed, START_STREAM, index])
+        if start == "parsimony":
+            start = parsimony_tree(self.tips, self.tips.weights, random, monitor)
+        elif not isinstance(start, Tree):
+            start = random_tree(self.tips.cells, random)
+        return self.ready(start)
+
+    def ready(self, tree: Tree) -> Tree:
+        named = replace(tree, names=self.names + tree.names[len(self.names) :])
+        return ready_to_climb(named, self.model.rooted)
+
+    def share_threads(self, runner: Runner, tasks: int) -> tuple[Climbs, Runner]:
+        """As many climbs at once as threads and memory allow; spare threads share their sites."""
+        if runner.executor is not None:
+            return self, runner
+        states = len(self.model.process(self.tips.noise.phased).frequencies)
+        fitting_in_memory = usable_memory() // 2 // memory_needed(self.tips, states)
+        at_once = max(1, min(runner.threads, tasks, fitting_in_memory))
+        return replace(self, crew_size=runner.threads // at_once), replace(runner, threads=at_once)
+
+
+def pack(tree: Tree, score: float, model: Model | None = None) -> Arrays:
+    """A tree as the arrays that checkpoints and workers exchange."""
+    arrays = {"parent": tree.parent, "length": tree.length, "score": np.array(score)}
+    return arrays if model is None else arrays | {"model": np.array(json.dumps(model.to_json()))}
+
+
+def unpack(arrays: Arrays, climbs: Climbs) -> Fit:
+    names = climbs.names + ("",) * (len(arrays["parent"]) - len(climbs.names))
+    model = Model.from_json(json.loads(str(arrays["model"]))) if "model" in arrays else climbs.model
+    return Fit(Tree(arrays["parent"], arrays["length"], names), model, float(arrays["score"]))
+
+
+def run_start(climbs: Climbs, index: int, monitor: Monitor) -> Arrays:
+    tree = climbs.first_tree(index, monitor)
+    climber = Climber(climbs.tips, climbs.model, crew=Crew(climbs.crew_size), monitor=monitor)
+    return pack(*climber.climb(tree, [QUICK, USUAL], report=True))
+
+
+class TreeSearch:
+    """One search. After a cancellation, ``model`` and the monitor hold the best so far."""
+
+    def __init__(self, climbs: Climbs, free: Free, runner: Runner) -> None:
+        self.climbs, self.free, self.runner = climbs, free, runner
+        self.monitor, self.crew = runner.monitor, Crew(runner.threads)
+        self.model = climbs.model
+        #: The score of each finished start, all under the pilot's model.
+        self.start_scores: dict[int, float] = {}
+        self.starts_at_best = 0
+
+    def run(self) -> Fit:
+        self.monitor.begin("fitting the model", 1)
+        pilot = self._step("pilot", self._pilot)
+
+        starts = (pilot.tree, *self.climbs.starts[1:])
+        climbs = replace(self.climbs, model=pilot.model, starts=starts)
+        climbs, runner = climbs.share_threads(self.runner, len(starts))
+        self.monitor.begin("searching", len(starts))
+        ends = {}
+        for index, arrays in runner.map("start", run_start, climbs, range(len(starts))):
+            ends[index] = self._offer(unpack(arrays, climbs))
+            self.start_scores[index] = ends[index].log_likelihood
+        ranked = sorted(
+            (ends[index] for index in sorted(ends)), key=lambda end: -end.log_likelihood
+        )
+        self.starts_at_best = sum(_same_optimum(end, ranked[0]) for end in ranked)
+
+        self.monitor.begin("polishing the best tree", 1)
+        return self._step("best", lambda: self._polish(ranked))
+
+    def _step(self, name: str, compute: Callable[[], Fit]) -> Fit:
+        def packed() -> Arrays:
+            fitted = compute()
+            return pack(fitted.tree, fitted.log_likelihood, fitted.model)
+
+        return self._offer(unpack(self.runner.once(name, packed), self.climbs))
+
+    def _offer(self, fitted: Fit) -> Fit:
+        if fitted.log_likelihood > self.monitor.best_log_likelihood - SAME_SCORE:
+            self.model = fitted.model
+        self.monitor.offer(fitted.tree, fitted.log_likelihood)
+        return fitted
+
+    def _likelihood(self, tree: Tree) -> Likelihood:
+        return Likelihood(self.climbs.tips, tree, self.crew, self.monitor)
+
+    def _climb(self, start: Fit, *efforts: Effort) -> Fit:
+        """Climb, then fit the model roughly."""
+        climber = Climber(self.climbs.tips, start.model, crew=self.crew, monitor=self.monitor)
+        tree, score = climber.climb(start.tree, efforts, report=True)
+        del climber
+        self.monitor.offer(tree, score)
+        return self._offer(fit(self._likelihood(tree), start.model, self.free, tolerance=ROUGH))
+
+    def _pilot(self) -> Fit:
+        start = Fit(self.climbs.first_tree(0, self.monitor), self.model, -np.inf)
+        fitted = self._climb(self._climb(start), QUICK)
+        if fitted.model.name == "GT16":
+            fitted = fit_phases(self._likelihood(fitted.tree), fitted, self.free, ROUGH)
+        return fitted
+
+    def _polish(self, ranked: list[Fit]) -> Fit:
+        contenders: list[Fit] = []
+        for end in ranked:
+            is_close = end.log_likelihood > ranked[0].log_likelihood - CONTENDER_GAP
+            if is_close and not any(_same_optimum(end, other) for other in contenders):
+                contenders.append(end)
+        refitted = [
+            fit(self._likelihood(end.tree), end.model, self.free, tolerance=ROUGH)
+            for end in contenders[:MOST_CONTENDERS]
+        ]
+        best = self._offer(max(refitted, key=lambda fitted: fitted.log_likelihood))
+        for _ in range(MOST_POLISHES):
+            before, best = best, self._climb(best, THOROUGH)
+            if best.log_likelihood < before.log_likelihood + max(0.5, 1e-5 * -best.log_likelihood):
+                best = max(before, best, key=lambda fitted: fitted.log_likelihood)
+                break
+        return fit(self._likelihood(best.tree), best.model, self.free)
+
+
+def _same_optimum(one: Fit, other: Fit) -> bool:
+    """Branches of the least length resolve a polytomy arbitrarily, so they do not count."""
+    if abs(one.log_likelihood - other.log_likelihood) < SAME_SCORE:
+        return True
+    return splits(one.tree, 2 * SHORTEST_BRANCH) == splits(other.tree, 2 * SHORTEST_BRANCH)

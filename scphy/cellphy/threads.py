@@ -1,0 +1,20 @@
+"""The threads that share one likelihood computation, each taking some of the sites."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Crew:
+    """``size`` threads, the caller's among them."""
+
+    def __init__(self, size: int = 1) -> None:
+        self.size = size
+        self._pool = ThreadPoolExecutor(max(size - 1, 1))
+
+    def run(self, work: Callable[[int], T], members: int) -> list[T]:
+        """Call ``work(member)`` for members 0, 1, … all at the same time."""
+        others = [self._pool.submit(work, member) for member in range(1, members)]
+        return [work(0), *(future.result() for future in others)]
