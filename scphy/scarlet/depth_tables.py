@@ -1,0 +1,226 @@
+"""Reading depths by cell and bin, and finding each mutation's bin."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scphy.errors import InputError, listed
+from scphy.io.annotations import plain_heading
+from scphy.io.loci import bare_chromosome, locus
+from scphy.io.table import BLANKS, Row, Table, as_text, read_table, whole_number
+from scphy.io.text import shown
+
+_REGION = re.compile(r"(.{1,100}?)[:_.-](\d[\d,]{0,15})[-_:.–]+(\d[\d,]{0,15})", re.ASCII)
+_CHROMOSOME = ("chr", "chrom", "chromosome", "contig", "seqnames")
+_POSITION = ("pos", "position", "start")
+_MUTATION = ("mutation", "site", "name", "id", "variant", "snv")
+
+
+@dataclass(frozen=True)
+class Depths:
+    """``values`` is [cells, bins]: each depth over its cell's median, or NaN if not given."""
+
+    source: str
+    cells: list[str]
+    bins: list[str]
+    values: np.ndarray
+
+
+def read_depths(
+    source: Any, cells: Sequence[str] | None, notices: list[str], encoding: str | None = None
+) -> Depths:
+    """Read a table of cells by bins, or of bins by cells, keeping ``cells`` in their order."""
+    table = _table(source, "depths", notices, encoding).without_title(notices)
+    header, rows = table.rows[0], table.rows[1:]
+    if not rows or max(row.width for row in rows) < 2:
+        raise InputError(f"{table.source}: needs a header of bins and a row of depths per cell")
+    headings = header.fields
+    if all(len(row.fields) == len(headings) + 1 for row in rows):  # As R's write.table leaves it.
+        headings = ["", *headings]
+    words = [plain_heading(text) for text in headings[:3]]
+    is_bed = words[0] in _CHROMOSOME and words[1:] == ["start", "end"]
+    first = 3 if is_bed else 1
+    columns = headings[first:]
+    values = np.array([_numbers(table, row, first, len(headings)) for row in rows])
+    labels = ["{}:{}-{}".format(*row.fields) if is_bed else row.fields[0] for row in rows]
+    if cells is None:
+        is_transposed = all(map(_REGION.fullmatch, labels)) and not all(map(_REGION.match, columns))
+    else:
+        is_transposed = len(set(cells) & set(columns)) > len(set(cells) & set(labels))
+    if is_bed or is_transposed:
+        labels, columns, values = columns, labels, values.T
+    for noun, names in (("cell", labels), ("bin", columns)):
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise InputError(f"{table.source}: more than one {noun} is named {listed(repeated)}")
+    if cells is not None:
+        values, labels = _keep_cells(table.source, values, labels, cells, notices)
+
+    # The median, unlike the total, is not moved by gains and deletions elsewhere.
+    medians = np.array([np.median(row[row > 0]) if (row > 0).any() else np.nan for row in values])
+    if np.isnan(medians).all():
+        raise InputError(f"{table.source}: no cell has any depth")
+    if empty := [label for label, median in zip(labels, medians, strict=True) if np.isnan(median)]:
+        notices.append(f"{Path(table.source).name}: {listed(empty)} have no depth in any bin.")
+    return Depths(table.source, labels, columns, values / medians[:, None])
+
+
+def _table(source: Any, name: str, notices: list[str], encoding: str | None) -> Table:
+    if isinstance(source, str | os.PathLike):
+        return read_table(os.path.expanduser(source), notices, encoding=encoding)
+    if not hasattr(source, "itertuples"):
+        raise InputError(f"{name}: give a path or a DataFrame, not {type(source).__name__}")
+    # Numbers in the index are names too, unless the first column holds the names.
+    if name == "depths" and source.index.name is None and not _starts_with_names(source):
+        source = source.rename_axis(index="cell")
+    return Table(name, read_table(source, notices).rows)
+
+
+def _starts_with_names(frame: Any) -> bool:
+    if frame.index.dtype.kind not in "iu" or not len(frame.columns):
+        return False
+    heading = plain_heading(str(frame.columns[0]))
+    is_text = frame.dtypes.iloc[0].kind not in "iuf"
+    return is_text or heading in ("cell", "cellid", "unnamed0", *_CHROMOSOME)
+
+
+def _numbers(table: Table, row: Row, first: int, width: int) -> np.ndarray:
+    if len(row.fields) < width or row.width > width:
+        raise InputError(f"{table.place(row)}: has {row.width} fields, but the header has {width}")
+    fields = row.fields[first:width]
+    try:
+        numbers = np.array(fields, dtype=np.float64)
+    except ValueError:
+        numbers = np.array([_number(text, fields) for text in fields])
+    if (wrong := np.flatnonzero((numbers < 0) | (numbers > 1e15))).size:
+        raise InputError(
+            f"{table.place(row, first + wrong[0])}: {shown(fields[wrong[0]])} is not a depth; "
+            "give reads or ratios, which are never negative, and not their logarithms"
+        )
+    return numbers
+
+
+def _number(text: str, row: list[str]) -> float:
+    """NaN if blank, and -1 if no number. In a row of whole numbers, 1,200 groups thousands."""
+    if text.lower() in BLANKS:
+        return np.nan
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([,' ]\d{3})+", text)
+    if grouped and not any(re.fullmatch(r"0,\d+|\d+,(\d\d?|\d{4,})", other) for other in row):
+        text = re.sub(r"\D", "", text)
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return -1.0
+
+
+def _keep_cells(
+    source: str, values: np.ndarray, labels: list[str], cells: Sequence[str], notices: list[str]
+) -> tuple[np.ndarray, list[str]]:
+    row_of = {label: row for row, label in enumerate(labels)}
+    kept = [cell for cell in cells if cell in row_of]
+    if not kept:
+        raise InputError(
+            f"{source}: names none of the cells ({listed(cells, 3)}), only {listed(labels, 3)}"
+        )
+    if absent := [cell for cell in cells if cell not in row_of]:
+        notices.append(f"{Path(source).name}: has no depths for {listed(absent)}.")
+    if unused := sorted(row_of.keys() - set(cells)):
+        notices.append(f"{Path(source).name}: the data have no cell named {listed(unused)}.")
+    return values[[row_of[cell] for cell in kept]], kept
+
+
+def mutation_bins(
+    positions: Any,
+    sites: Sequence[str] | None,
+    depths: Depths,
+    notices: list[str],
+    encoding: str | None = None,
+) -> dict[str, int]:
+    """The column of ``depths`` for each mutation that lies in a bin."""
+    if positions is None:
+        name, places = depths.source, {site: site for site in sites or ()}
+    elif isinstance(positions, Mapping) or getattr(positions, "ndim", 0) == 1:
+        name = "positions"
+        places = {as_text(site): _place(place) for site, place in positions.items()}
+    else:
+        table = _table(positions, "positions", notices, encoding)
+        name, places = table.source, _places(table, notices)
+    if sites is not None and (unknown := sorted(places.keys() - set(sites))):
+        notices.append(f"{Path(name).name}: the data have no mutation named {listed(unknown)}.")
+
+    regions: dict[str, list[tuple[int, int, int]]] = {}
+    for column, label in enumerate(depths.bins):
+        if found := _REGION.fullmatch(label):
+            start, end = (int(text.replace(",", "")) for text in found.groups()[1:])
+            regions.setdefault(bare_chromosome(found[1]), []).append((start, end, column))
+    by_name = {label: column for column, label in enumerate(depths.bins)}
+    bins, sites = {}, list(places) if sites is None else sites
+    for site in sites:
+        place = places.get(site, "")
+        chromosome, position = locus(place) or ("", -1)
+        holding = [bin for bin in regions.get(chromosome, ()) if bin[0] <= position <= bin[1]]
+        if place in by_name or holding:
+            bins[site] = by_name[place] if place in by_name else min(holding)[2]
+    if not bins:
+        raise InputError(
+            f"{name}: no mutation lies in a bin. The first is {listed(depths.bins[:1])}; "
+            "name bins like 'chr1:1-10000000', and give positions (--positions) with the columns "
+            "mutation, chromosome and position, or mutation and bin"
+        )
+    if outside := [site for site in sites if site not in bins]:
+        notices.append(
+            f"{Path(name).name}: no bin is known for {listed(outside)}, "
+            "so depth supports no loss of them."
+        )
+    return bins
+
+
+def _place(value: Any) -> str:
+    return ":".join(map(as_text, value)) if isinstance(value, tuple | list) else as_text(value)
+
+
+def _places(table: Table, notices: list[str]) -> dict[str, str]:
+    """Each mutation's bin, or its CHROMOSOME:POSITION."""
+    table, columns = _position_columns(table, notices)
+    places: dict[str, str] = {}
+    for row in table.rows:
+        site, *where = (row.fields[c] if c < len(row.fields) else "" for c in columns)
+        if all(text.lower() in BLANKS for text in where):
+            continue
+        if len(where) == 2:
+            position = whole_number(re.sub(r"^(\d{1,3})[.,]000$", r"\g<1>000", where[1]))
+            if position is None or position < 0:
+                place = table.place(row, columns[2])
+                raise InputError(f"{place}: {shown(where[1])} is not a position")
+            where = [re.sub(r"[.,]0$", "", where[0]), str(position)]
+        if places.setdefault(site, ":".join(where)) != ":".join(where):
+            raise InputError(f"{table.place(row)}: {shown(site)} has a second, different position")
+    return places
+
+
+def _position_columns(table: Table, notices: list[str]) -> tuple[Table, list[int]]:
+    """The rows below any header, and the columns of the mutation and of its place."""
+    for start, row in enumerate(table.rows[:50]):
+        words = list(map(plain_heading, row.fields))
+        for wanted in ((_CHROMOSOME, _POSITION), (("bin", "locus", "region", *_POSITION),)):
+            columns = [next((words.index(w) for w in names if w in words), -1) for names in wanted]
+            others = [column for column in range(len(words)) if column not in columns]
+            if min(columns) >= 0 and others:
+                site = next((words.index(w) for w in _MUTATION if w in words), others[0])
+                rows = table.from_row(start, notices).rows[1:]
+                if all(len(below.fields) == len(words) + 1 for below in rows):
+                    rows = [Row(below.line, below.fields[1:]) for below in rows]
+                return Table(table.source, rows), [site, *columns]
+    table = table.without_title(notices)
+    width = table.rows[0].width
+    if width not in (2, 3):
+        raise InputError(
+            f"{table.place(table.rows[0])}: positions need the columns mutation, chromosome and "
+            "position, or mutation and bin"
+        )
+    return table, list(range(width))
