@@ -32,7 +32,6 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--cell-names", metavar="FILE", help="names for a matrix's cells")
     add("--site-names", metavar="FILE", help="names for a matrix's sites")
-    add("--total", metavar="FILE", help="matrix of total reads, if INPUT is one of variant reads")
     add("--layer", metavar="NAME", help="AnnData layer of genotypes, or X")
     add("--sheet", metavar="NAME", help="sheet of an Excel workbook")
     add("--encoding", metavar="NAME", help="code page of text that is not Unicode, such as cp1251")

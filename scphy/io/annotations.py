@@ -1,6 +1,5 @@
 """Gene names for sites and groups for cells, from tables that users bring."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,19 +7,12 @@ from typing import Any, TypeVar
 
 from scphy.data import CellData
 from scphy.errors import InputError, listed
-from scphy.io.loci import bare_chromosome, locus
-from scphy.io.table import Row, Table, as_text, read_table, whole_number
+from scphy.io import headings
+from scphy.io.loci import locus, site_name
+from scphy.io.table import Row, Table, as_text, integer_in, read_table
 from scphy.io.text import shown
 
 Data = TypeVar("Data", bound=CellData)
-
-# Column names in order of preference, in lower case and without spaces or punctuation.
-_CHROMOSOME = ("chr", "chrom", "chromosome", "contig", "seqnames")
-_POSITION = ("pos", "position", "startposition", "start")
-_SITE = ("site", "mutation", "variant", "locus", "snv", "id", "siteid", "mutationid", "variantid")
-_GENE = ("gene", "genename", "symbol", "genesymbol", "hugosymbol", "geneid", "generefgene", "genes")
-_GROUP = ("group", "cellgroup", "groups", "cluster", "clone", "celltype", "type", "tissue", "label")
-_CELL = ("cell", "cellid", "cellname", "cells", "barcode", "sample", "sampleid", "name", "id")
 
 
 def with_genes(data: Data, source: Any, *, encoding: str | None = None) -> Data:
@@ -80,25 +72,9 @@ def with_groups(data: Data, source: Any, *, encoding: str | None = None) -> Data
     return replace(data, groups=groups, notices=(*data.notices, *notices))
 
 
-def plain_heading(text: str) -> str:
-    """A column's name without case, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", text.lower())
-
-
 def _is_mapping(source: Any) -> bool:
     """True of a pandas Series too."""
     return isinstance(source, Mapping) or (hasattr(source, "items") and source.ndim == 1)
-
-
-def _column(row: Row, names: tuple[str, ...], taken: int | None = None) -> int | None:
-    headings = [
-        "" if index == taken else plain_heading(text) for index, text in enumerate(row.fields)
-    ]
-    return next((headings.index(name) for name in names if name in headings), None)
-
-
-def _field(row: Row, column: int) -> str:
-    return row.fields[column] if column < len(row.fields) else ""
 
 
 def _gene_pairs(table: Table, notices: list[str]) -> list[tuple[str, str]]:
@@ -106,35 +82,33 @@ def _gene_pairs(table: Table, notices: list[str]) -> list[tuple[str, str]]:
     table, site_columns, gene_column = _gene_layout(table, notices)
     pairs = []
     for row in table.rows:
-        fields = [_field(row, column) for column in site_columns]
+        fields = [row.get(column) for column in site_columns]
         if len(fields) == 2:
-            position = _position(fields[1])
-            if position is None and plain_heading(row.fields[0]) in ("total", "totals", "sum"):
+            position = integer_in(fields[1])
+            if position is None and headings.plain(row.fields[0]) in headings.SUM:
                 continue
             if position is None:
                 raise InputError(
                     f"{table.place(row, site_columns[1])}: {shown(fields[1])} is not a position"
                 )
-            fields = [bare_chromosome(re.sub(r"^(\d+)[.,]0$", r"\1", fields[0])), str(position)]
-        pairs.append((":".join(fields), _field(row, gene_column)))
+            fields = [site_name(fields[0], position)]
+        pairs.append((":".join(fields), row.get(gene_column)))
     if not pairs:
         raise InputError(f"{table.source}: has a header, but no genes")
     return pairs
 
 
-def _position(text: str) -> int | None:
-    # Unlike a count of reads, a position is never written with three decimals.
-    return whole_number(re.sub(r"^(\d{1,3})[.,]000$", r"\g<1>000", text))
-
-
 def _gene_layout(table: Table, notices: list[str]) -> tuple[Table, list[int], int]:
     """The rows below the header, the columns that give the site, and that of the gene."""
     for start, row in enumerate(table.rows[:50]):
-        gene = _column(row, _GENE)
+        gene = headings.find(row.fields, headings.GENE)
         if gene is None or row.width < 2:
             continue
-        chromosome, position = _column(row, _CHROMOSOME), _column(row, _POSITION)
-        site = _column(row, _SITE)
+        chromosome, position = (
+            headings.find(row.fields, headings.CHROMOSOME),
+            headings.find(row.fields, headings.POSITION),
+        )
+        site = headings.find(row.fields, headings.SITE)
         if chromosome is not None and position is not None:
             columns = [chromosome, position]
         elif site is not None:
@@ -147,8 +121,8 @@ def _gene_layout(table: Table, notices: list[str]) -> tuple[Table, list[int], in
         return replace(table, rows=_below_header(table.rows, row)), columns, gene
     table = table.without_title(notices)
     width, last = max(row.width for row in table.rows), table.rows[-1]
-    if width == 3 and _position(_field(last, 1)) is not None:
-        has_header = _position(_field(table.rows[0], 1)) is None
+    if width == 3 and integer_in(last.get(1)) is not None:
+        has_header = integer_in(table.rows[0].get(1)) is None
         return replace(table, rows=table.rows[has_header:]), [0, 1], 2
     if width == 2:
         return table, [0], 1
@@ -169,17 +143,19 @@ def _below_header(rows: list[Row], header: Row) -> list[Row]:
 def _group_entries(table: Table, cells: set[str], notices: list[str]) -> list[tuple[str, str, str]]:
     """The place, cell and group of each row. The cells' column is the one that names most cells."""
     width = max(row.width for row in table.rows)
-    hits = [len(cells.intersection(_field(row, c) for row in table.rows)) for c in range(width)]
+    hits = [len(cells.intersection(row.get(c) for row in table.rows)) for c in range(width)]
     cell_column = hits.index(max(hits))
     if width < 2:
         raise InputError(f"{table.source}: needs two columns, one of cells and one of groups")
-    first = next((i for i, row in enumerate(table.rows) if _field(row, cell_column) in cells), 0)
+    first = next((i for i, row in enumerate(table.rows) if row.get(cell_column) in cells), 0)
     group_column, start = None, first
     for index, row in enumerate(table.rows[:first]):
         if len(row.fields) == width - 1 and cell_column == 0:  # As R's write.table leaves it.
             row = Row(row.line, ["", *row.fields])
-        named = _column(row, _GROUP, cell_column)
-        if named is not None or (row.width > 1 and _column(row, _CELL) == cell_column):
+        named = headings.find(row.fields, headings.GROUP, cell_column)
+        if named is not None or (
+            row.width > 1 and headings.find(row.fields, headings.CELL) == cell_column
+        ):
             group_column, start = named, index + 1
             table.from_row(index, notices)
             break
@@ -193,6 +169,6 @@ def _group_entries(table: Table, cells: set[str], notices: list[str]) -> list[tu
                 f"{group_column + 1} gives the groups."
             )
     return [
-        (table.place(row), _field(row, cell_column), _field(row, group_column))
+        (table.place(row), row.get(cell_column), row.get(group_column))
         for row in table.rows[start:]
     ]

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from scphy.io.table import whole_number
+
 _LOCI = [
     re.compile(chromosome + r"(\d{1,12})(?!\d)", re.IGNORECASE | re.ASCII)
     for chromosome in (
@@ -25,6 +27,12 @@ def locus(site: str) -> tuple[str, int] | None:
         if found := pattern.search(site[:200]):
             return bare_chromosome(found[1]), int(found[2])
     return None
+
+
+def site_name(chromosome: str, position: int) -> str:
+    """``CHROM:POS``, from a table in which chromosome 1 may have become 1.0."""
+    number = whole_number(chromosome)
+    return f"{chromosome if number is None else number}:{position}"
 
 
 def numbered_repeats(names: Iterable[str]) -> list[str]:

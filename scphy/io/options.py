@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from scphy.errors import InputError, listed
 from scphy.files import PathLike
@@ -23,7 +22,6 @@ class Options:
     codes: str | None = None
     cell_names: PathLike | Sequence[str] | None = None
     site_names: PathLike | Sequence[str] | None = None
-    total: Any = None
     layer: str | None = None
     sheet: str | None = None
     encoding: str | None = None

@@ -15,9 +15,10 @@ from scphy.data import CellData, Genotypes, ReadCounts
 from scphy.errors import InputError, announce, listed
 from scphy.files import PathLike
 from scphy.io import alignment
+from scphy.io.annotated import from_anndata, read_h5ad
 from scphy.io.annotations import with_genes, with_groups
-
-# TMP
+from scphy.io.cellsnp import is_cellsnp_folder, read_cellsnp
+from scphy.io.matrix.reader import read_count_matrices, read_matrix
 from scphy.io.options import Options
 from scphy.io.packing import ZIP, first_bytes
 from scphy.io.table import OLD_EXCEL
@@ -48,7 +49,6 @@ def read(
     codes: str | None = None,
     cell_names: PathLike | Sequence[str] | None = None,
     site_names: PathLike | Sequence[str] | None = None,
-    total: Any = None,
     layer: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -59,7 +59,8 @@ def read(
     ----------
     source
         A VCF, BCF, PHYLIP, FASTA, matrix, CSV, TSV, Excel or .h5ad file; a list or folder of
-        VCFs; a cellsnp-lite folder; a DataFrame, an array or an AnnData.
+        VCFs; a cellsnp-lite folder; a DataFrame, an array or an AnnData; or a pair of matrices,
+        of variant and total reads.
     genes, groups
         Gene names by site and groups by cell, each a path, a DataFrame or a mapping.
     field
@@ -76,8 +77,6 @@ def read(
         ``"scphylo"``: the same with 2 missing and 3 homozygous.
     cell_names, site_names
         Names for a matrix, as a list or a file.
-    total
-        A matrix of total reads, if ``source`` is the matching one of variant reads.
     layer
         The AnnData layer that holds genotypes, or ``"X"``.
     sheet
@@ -93,7 +92,6 @@ def read(
         codes=codes,
         cell_names=cell_names,
         site_names=site_names,
-        total=total,
         layer=layer,
         sheet=sheet,
         encoding=encoding,
@@ -112,24 +110,35 @@ def read(
 def _read(source: Any, options: Options) -> Genotypes | ReadCounts:
     if isinstance(source, Genotypes | ReadCounts):
         return source
-    if isinstance(source, str | os.PathLike):
+    if _is_path(source):
         return _read_path(os.path.expanduser(source), options)
     if hasattr(source, "obs_names"):
         return from_anndata(source, "AnnData", options)
     if hasattr(source, "ndim"):
         return read_matrix(source, options)
-    paths = list(source) if isinstance(source, Iterable) else []
-    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+    parts = list(source) if isinstance(source, Iterable) else []
+    if not parts or not all(_is_path(part) or hasattr(part, "ndim") for part in parts):
         raise InputError(
             "give a path, a list of paths, a DataFrame, an array or an AnnData to read, "
             f"not {source!r:.60}"
         )
-    if len(paths) == 1:
-        return _read(paths[0], options)
-    for path in paths:
-        if _format_of(path, options.encoding) != "vcf":
-            raise InputError(f"{path}: is not a VCF file, and only those can be merged")
-    return read_vcf(paths, f"{paths[0]} and {len(paths) - 1} more", options)
+    if len(parts) == 1:
+        return _read(parts[0], options)
+    parts = [os.path.expanduser(part) if _is_path(part) else part for part in parts]
+    formats = [_format_of(part, options.encoding) if _is_path(part) else "table" for part in parts]
+    if formats == ["table", "table"]:
+        return read_count_matrices(parts[0], parts[1], options)
+    for part, name in zip(parts, formats, strict=True):
+        if name != "vcf":
+            raise InputError(
+                f"{part if _is_path(part) else 'a table'}: is not a VCF file. Several inputs must "
+                "all be VCFs, or be two matrices, of variant and total reads"
+            )
+    return read_vcf(parts, f"{parts[0]} and {len(parts) - 1} more", options)
+
+
+def _is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
 
 
 def _read_path(path: str, options: Options) -> Genotypes | ReadCounts:
@@ -156,7 +165,8 @@ def _read_path(path: str, options: Options) -> Genotypes | ReadCounts:
 
 
 def _read_folder(folder: Path, options: Options) -> Genotypes | ReadCounts:
-    # CELLSNP
+    if is_cellsnp_folder(folder):
+        return read_cellsnp(folder, options)
     endings = tuple(map("".join, itertools.product(_VCF_ENDINGS, _PACKED_ENDINGS)))
     files = sorted(path for path in folder.glob("*") if not path.name.startswith("."))
     paths = [path for path in files if path.name.lower().endswith(endings)]

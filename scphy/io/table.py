@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scphy.errors import InputError
-from scphy.files import PathLike
 from scphy.io.packing import ZIP, first_bytes
 from scphy.io.text import read_lines, shown
 
@@ -42,6 +41,10 @@ class Row(NamedTuple):
             width -= 1
         return width
 
+    def get(self, column: int) -> str:
+        """A field, which is empty if the row ends before it."""
+        return self.fields[column] if column < len(self.fields) else ""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -49,6 +52,8 @@ class Table:
 
     source: str
     rows: list[Row]
+    #: Empty for a workbook or a DataFrame.
+    separator: str = ""
 
     def place(self, row: Row, column: int | None = None) -> str:
         """The start of a message about a row, or about its field with this index."""
@@ -76,18 +81,19 @@ class Table:
 
 
 def read_table(
-    source: PathLike | pd.DataFrame,
+    source: Any,
     notices: list[str] | None = None,
     *,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Table:
-    """Read a table, whatever its separator and extension. An empty one is refused.
+    """Read a file or DataFrame, whatever its separator and extension. An empty one is refused.
 
     A DataFrame gives its column names as the first row, and its index as the first column
     unless that only counts the rows.
     """
-    notices = [] if notices is None else notices
+    notices, separator = [] if notices is None else notices, ""
+    rows: Iterable[Row]
     if hasattr(source, "itertuples"):
         name, rows = "DataFrame", _frame_rows(source)
     elif (start := first_bytes(source)).startswith(ZIP):
@@ -98,14 +104,14 @@ def read_table(
         raise InputError(f"{source}: is an old or encrypted Excel file; save it as .xlsx or CSV")
     else:
         name = str(source)
-        rows = _split_lines(read_lines(source, notices, encoding=encoding), name)
+        rows, separator = _split_lines(read_lines(source, notices, encoding=encoding), name)
     kept = [row for row in rows if any(row.fields)]
     if not kept:
         raise InputError(f"{name}: the table is empty")
     width = max(row.width for row in kept)
     for row in kept:
         del row.fields[width:]
-    return Table(name, kept)
+    return Table(name, kept, separator)
 
 
 def as_text(value: object) -> str:
@@ -138,6 +144,11 @@ def whole_number(text: str) -> int | None:
     return int(number) if math.isfinite(number) and number.is_integer() else None
 
 
+def integer_in(text: str) -> int | None:
+    """The same for a field known to have no three decimals, so that 1,000 is a thousand."""
+    return whole_number(re.sub(r"^([1-9]\d{0,2})[.,]000$", r"\g<1>000", text))
+
+
 def _text_rows(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
     return (Row(line, list(map(as_text, row))) for line, row in enumerate(rows, 1))
 
@@ -149,7 +160,7 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
     return _text_rows([[*corner, *frame.columns], *body])
 
 
-def _split_lines(lines: list[str], source: str) -> list[Row]:
+def _split_lines(lines: list[str], source: str) -> tuple[list[Row], str]:
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared and declared[1] in _SEPARATORS:
         lines, separator = ["", *lines[1:]], declared[1]
@@ -159,12 +170,12 @@ def _split_lines(lines: list[str], source: str) -> list[Row]:
         lines = [line.replace("\t", " ").strip() for line in lines]
     try:
         try:
-            return _parse(lines, separator, strict=separator == "\t")
+            return _parse(lines, separator, strict=separator == "\t"), separator
         except csv.Error:
             # Most programs write TSV without quoting, so a quote there may belong to a name.
             if separator != "\t":
                 raise
-            return _parse(lines, separator, quoting=csv.QUOTE_NONE)
+            return _parse(lines, separator, quoting=csv.QUOTE_NONE), separator
     except csv.Error as error:
         raise InputError(f"{source}: is not a table, or has an unclosed quote ({error})") from error
 

@@ -18,6 +18,15 @@ class Snv(NamedTuple):
 
     offset: int
     bases: tuple[int, ...]
+    #: The numbers of the indels and other real variants that share the record.
+    rivals: tuple[int, ...]
+
+    def yields_to_rival(self, keys: str, samples: str) -> bool:
+        """Whether a cell may have such a variant, which would distort its data for the SNV."""
+        if not self.rivals:
+            return False
+        called = rf"(?:^|\t)(?:[\d.]+[/|])?(?:{'|'.join(map(str, self.rivals))})(?!\d)"
+        return not keys.startswith("GT") or bool(re.search(called, samples))
 
     @property
     def variant(self) -> int:
@@ -48,7 +57,12 @@ def _snv(reference: str, alternatives: str) -> Snv | str:
         states.BASES.index(allele[offset]) if found is not None or allele == reference else OTHER
         for allele, found in zip(alleles, offsets, strict=True)
     ]
-    return Snv(offset, (states.BASES.index(reference[offset]), *bases))
+    rivals = [
+        number
+        for number, (allele, base) in enumerate(zip(alleles, bases, strict=True), 1)
+        if base == OTHER and allele not in (*ANY_OTHER, "*", ".")
+    ]
+    return Snv(offset, (states.BASES.index(reference[offset]), *bases), tuple(rivals))
 
 
 _remembered_snv = lru_cache(maxsize=4096)(_snv)

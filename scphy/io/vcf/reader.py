@@ -74,6 +74,8 @@ class _Reader:
             genes, passing, seen = GeneFinder(file.declarations), self._passing(file), set()
             for record in file:
                 snv = find_snv(record.reference, record.alternatives)
+                if not isinstance(snv, str) and snv.yields_to_rival(record.keys, record.samples):
+                    snv = "SNV mixed with another kind of variant"
                 has_failed = record.filters not in passing
                 if isinstance(snv, str) or (has_failed and self.options.drop_filtered):
                     self.skipped[snv if isinstance(snv, str) else _FAILED] += 1

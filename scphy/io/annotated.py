@@ -1,0 +1,181 @@
+"""AnnData, in and out. Its observations are cells and its variables are sites."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scphy import states
+from scphy.data import Genotypes, ReadCounts
+from scphy.errors import InputError, listed
+from scphy.io import headings, limits
+from scphy.io.loci import numbered_repeats
+from scphy.io.matrix import codes, counts
+from scphy.io.matrix.grid import Grid, grid_from_array
+from scphy.io.options import Options
+from scphy.io.table import as_text
+from scphy.io.writers import likeliest_reference
+
+if TYPE_CHECKING:
+    from scphy.result import Result
+
+#: The layers of variant and total reads, as scphylo-tools, cellsnp-lite and scphy name them.
+_COUNT_LAYERS = {"mutant": "total", "AD": "DP", "variant": "total", "alt": "total"}
+
+
+def read_h5ad(path: str, options: Options) -> Genotypes | ReadCounts:
+    anndata = _anndata()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Of repeated names, which are dealt with below.
+            adata = anndata.read_h5ad(path)
+    except Exception as error:  # A damaged file makes anndata raise almost anything.
+        raise InputError(f"{path}: is HDF5, but cannot be read as AnnData ({error})") from error
+    return from_anndata(adata, path, options)
+
+
+def from_anndata(adata: Any, source: str, options: Options) -> Genotypes | ReadCounts:
+    limits.check_size(source, *adata.shape)
+    layer = options.layer or _likeliest_layer(adata)
+    if layer not in adata.layers and (layer != "X" or adata.X is None):
+        raise InputError(
+            f"{source}: has no layer {layer!r}; it has {listed(adata.layers) or 'none'}"
+        )
+    grid = _grid(adata, layer, source)
+    options = replace(options, cells_in="columns" if options.cells_in != "columns" else "rows")
+    if _COUNT_LAYERS.get(layer) in adata.layers:
+        notices = [f"Read variant and total reads from {layer!r} and {_COUNT_LAYERS[layer]!r}."]
+        total = _grid(adata, _COUNT_LAYERS[layer], source)
+        data: Genotypes | ReadCounts = counts.read_two_grids(grid, total, options, notices)
+    else:
+        notices = [f"Read genotypes from {layer!r}; --layer chooses another."]
+        if options.codes is None and (scheme := _evident_codes(adata, layer)):
+            notices.append(f"Read the codes as {scheme}; --codes settles it.")
+            options = replace(options, codes=scheme)
+        data = codes.genotypes_from_grid(grid, codes.likeliest_parser(grid.texts), options, notices)
+    column = headings.find(list(map(str, adata.obs.columns)), headings.STATE + headings.GROUP)
+    if column is None or options.cells_in == "rows":
+        return data
+    groups = zip(data.cells, map(as_text, adata.obs.iloc[:, column]), strict=True)
+    return replace(data, groups={cell: group for cell, group in groups if group})
+
+
+def _likeliest_layer(adata: Any) -> str:
+    for layer in ("genotype", "NGT"):
+        if layer in adata.layers:
+            return layer
+    pairs = [layer for layer, total in _COUNT_LAYERS.items() if {layer, total} <= set(adata.layers)]
+    if pairs and adata.X is not None:
+        values = set(np.unique(np.nan_to_num(_dense(adata.X))).tolist())
+        is_a_copy = np.array_equal(_dense(adata.X), _dense(adata.layers[pairs[0]]))
+        if values <= {0, 1, 2, 3} and values - {0, 3} and not is_a_copy:
+            return "X"
+    return pairs[0] if pairs else "X"
+
+
+def _evident_codes(adata: Any, layer: str) -> str | None:
+    if layer == "NGT":
+        return "ternary"
+    if layer != "genotype":
+        return None
+    genotypes = _dense(adata.layers[layer])
+    # The missing code is the one that stands exactly where there are no reads, or no calls.
+    witnesses = [
+        _dense(adata.layers[name]) == 0 for name in ("total", "DP") if name in adata.layers
+    ]
+    if adata.X is not None and not (_dense(adata.X) == 2).any():
+        witnesses.append(_dense(adata.X) == 3)
+    for is_missing in witnesses:
+        for code, scheme in ((2, "scphylo"), (3, "ternary")):
+            if is_missing.any() and (genotypes[is_missing] == code).all():
+                return scheme
+    return "scphylo" if {"mutant", "total"} <= set(adata.layers) else None
+
+
+def _dense(matrix: Any) -> np.ndarray:
+    return np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+
+
+def _grid(adata: Any, layer: str, source: str) -> Grid:
+    """With the sites in rows, so that the variables' columns are its notes."""
+    matrix = _dense(adata.layers.get(layer, adata.X))
+    grid = grid_from_array(matrix.T, source, adata.var_names, adata.obs_names)
+    return replace(
+        grid,
+        notes={
+            headings.plain(str(name)): list(map(as_text, note)) for name, note in adata.var.items()
+        },
+        place=lambda site, cell: f"{source}, {layer}[{cell}, {site}]",
+    )
+
+
+def to_anndata(result: Result, adata: Any = None) -> Any:
+    """Write a result into ``adata``, matched by names, or into a new AnnData; and return that.
+
+    The layer ``scphy_genotype`` holds the corrected genotypes as indices into
+    ``uns["scphy"]["genotype_labels"]``, and -1 for cells and sites that were not analysed.
+    ``obs["scphy_parent"]`` is each cell's parent node, and ``var["scphy_node"]`` lists the nodes
+    above which a site changes. ``uns["scphy"]`` also has the Newick tree and the mutations.
+    """
+    import pandas as pd
+
+    from scphy.tree.newick import to_newick
+
+    data, tree = result.data, result.phylogeny
+    if adata is None:
+        adata = _new_anndata(data)
+    cells, sites = list(map(as_text, adata.obs_names)), list(map(as_text, adata.var_names))
+    sites = numbered_repeats(sites)
+    rows, columns = pd.Index(data.cells).get_indexer(cells), pd.Index(data.sites).get_indexer(sites)
+    for found, names, noun in ((rows, data.cells, "cells"), (columns, data.sites, "sites")):
+        if (found < 0).all():
+            raise InputError(f"the AnnData has none of the result's {noun}, {listed(names, 3)}")
+    # Index -1, for what the result lacks, picks the padding.
+    padded = np.pad(result.arrays["genotypes"].astype(np.int8), (0, 1), constant_values=-1)
+    adata.layers["scphy_genotype"] = padded[np.ix_(rows, columns)]
+    adata.obs["scphy_parent"] = ["" if row < 0 else tree.names[tree.parent[row]] for row in rows]
+    nodes = result.mutations.groupby("site")["node"].agg(",".join).to_dict()
+    adata.var["scphy_node"] = [nodes.get(site, "") for site in sites]
+    mutations = result.mutations.reset_index(drop=True)
+    texts = [name for name, column in mutations.items() if column.dtype.kind not in "biuf"]
+    mutations[texts] = mutations[texts].astype(object).fillna("").astype(str)
+    adata.uns["scphy"] = {
+        "method": result.summary["method"],
+        "log_likelihood": result.log_likelihood,
+        "tree": to_newick(tree),
+        "genotype_labels": list(result.genotype_labels),
+        "mutations": mutations,
+    }
+    return adata
+
+
+def _new_anndata(data: Genotypes | ReadCounts) -> Any:
+    """Holds the observations too: variant and total reads, or calls as copies of the variant."""
+    import pandas as pd
+
+    obs, var = pd.DataFrame(index=list(data.cells)), pd.DataFrame(index=list(data.sites))
+    if data.groups:
+        obs["group"] = [data.groups.get(cell, "") for cell in data.cells]
+    if data.genes:
+        var["gene"] = [data.genes.get(site, "") for site in data.sites]
+    if isinstance(data, ReadCounts):
+        layers = {"variant": data.variant.copy(), "total": data.total.copy()}
+        return _anndata().AnnData(X=data.variant.copy(), obs=obs, var=var, layers=layers)
+    genotypes = states.GENOTYPE_OF_CALL[data.calls]
+    reference = likeliest_reference(data)
+    copies = (states.ALLELES.astype(np.uint8)[genotypes] != reference[:, None]).sum(
+        axis=2, dtype=np.float32
+    )
+    copies[genotypes == states.MISSING] = np.nan
+    return _anndata().AnnData(X=copies, obs=obs, var=var)
+
+
+def _anndata() -> Any:
+    try:
+        import anndata
+    except ImportError as error:
+        raise InputError("AnnData needs the anndata package: pip install anndata") from error
+    return anndata
