@@ -20,8 +20,10 @@ def to_toytree(tree: Tree, supports: Mapping[str, np.ndarray] | None = None) -> 
 
     lengths = np.nan_to_num(tree.length, nan=1.0).tolist()
     nodes = [toytree.Node(name, length) for name, length in zip(tree.names, lengths, strict=True)]
-    for node, parent in zip(nodes, tree.parent[:-1].tolist(), strict=False):
-        nodes[parent]._add_child(node)
+    for index, parent in enumerate(tree.parent[:-1].tolist()):
+        nodes[parent]._add_child(nodes[index])
+        # Nodes hash by index and name, so without this a large tree takes quadratic time.
+        nodes[index]._idx = index
     toy = toytree.ToyTree(nodes[tree.root])
     if supports:
         for feature, values in {"support": next(iter(supports.values())), **supports}.items():
