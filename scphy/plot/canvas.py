@@ -54,7 +54,7 @@ def _letter_width(letter: str) -> float:
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
     """A colour for each group, in natural order; grey once the palette runs out."""
-    names = sorted(set(groups), key=lambda name: (not name.isdigit(), name.zfill(9), name))
+    names = sorted(set(groups), key=lambda name: (name.zfill(9) if name.isdigit() else name, name))
     return {
         name: GROUP_COLOURS[index] if index < len(GROUP_COLOURS) else GREY
         for index, name in enumerate(names)

@@ -12,7 +12,7 @@ import vl_convert
 
 from scphy.data import CellData
 from scphy.plot.canvas import BLUE, FONT, INK, VERMILION
-from scphy.plot.surface import CONFIDENCE_DROP, RATE_NAMES, Surface
+from scphy.plot.surface import CONFIDENCE_DROP, CURVE_RANGE, RATE_NAMES, Surface
 
 _GRID = "#8a8f9830"
 _THEME = {
@@ -125,7 +125,7 @@ def _contours(surface: Surface) -> Any:
         .encode(
             *(x, y, alt.X2("x2:Q"), alt.Y2("y2:Q")),
             alt.Fill("band:N", title="Log-likelihood", scale=colours),
-            alt.Stroke("band:N", legend=None, scale=colours),
+            alt.Stroke("band:N", title="Log-likelihood", scale=colours),
         )
     )
     peak = _peak_mark({"x": surface.peak[x_rate], "y": surface.peak[y_rate]}).encode(x, y)
@@ -138,7 +138,9 @@ def _curve(surface: Surface) -> Any:
     low, high = surface.interval(rate)
     x = alt.X("x:Q", **_axis(surface, rate))
     y = alt.Y(
-        "y:Q", title="Log-likelihood, from its peak", scale={"domain": [-40, 2], "nice": False}
+        "y:Q",
+        title="Log-likelihood, from its peak",
+        scale={"domain": list(CURVE_RANGE), "nice": False},
     )
     region = (
         _chart([{"x": low, "x2": high, "band": "95% confidence interval"}])

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from scphy.result import Result
 
 METHOD_NAMES = {"cellphy": "CellPhy", "scarlet": "SCARLET", "scuphr": "Scuphr"}
+LOSS_EVIDENCE = "Evidence is how far the log-likelihood falls when that loss is forbidden."
 
 
 def formatted(value: object) -> str:
@@ -67,11 +68,12 @@ def method_name(result: Result) -> str:
 def facts(result: Result) -> list[tuple[str, str]]:
     """The headline numbers of a result, by name."""
     summary, model = result.summary, result.summary.get("model") or {}
+    cells, sites = len(result.data.cells), len(result.data.sites)
     found = [
         ("Method", method_name(result)),
         (
             "Data",
-            f"{counted(len(result.data.cells), 'cell')} × {counted(len(result.data.sites), 'site')}",
+            f"{counted(cells, 'cell')} × {counted(sites, 'site')}",
         ),
         ("Log-likelihood", formatted(summary["log_likelihood"])),
         ("AIC", formatted(summary.get("aic"))),

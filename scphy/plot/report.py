@@ -32,7 +32,8 @@ th, td { text-align: left; padding: 2px 10px; border-bottom: 1px solid #8a8f9830
 [data-kind=loss] { background: #d55e0026; }
 [data-kind=recurrence] { background: #cc79a733; }
 .scphy-notices { background: #e69f001f; padding: .6em 1em .6em 2em; border-radius: 4px; }
-@media screen { .rows { max-height: 380px; overflow: auto; } .tall { max-height: 1200px; overflow: auto; } }
+@media screen { .rows { max-height: 380px; overflow: auto; }
+                .tall { max-height: 1200px; overflow: auto; } }
 """
 
 
@@ -72,8 +73,7 @@ def _tables(result: Result) -> list[str]:
     explanation = "Each change lies on the branch above its node. All are in mutations.tsv."
     sections = [_section("Mutations", explanation, _rows(result.mutations))]
     if len(losses := result.tables.get("losses", ())):
-        explanation = "How far the log-likelihood falls when each loss is forbidden."
-        sections.append(_section("Evidence for losses", explanation, _rows(losses)))  # type: ignore[arg-type]
+        sections.append(_section("Evidence for losses", markup.LOSS_EVIDENCE, _rows(losses)))  # type: ignore[arg-type]
     if len(unmapped := result.tables["unmapped"]):
         reasons = markup.table(["Reason", "Sites"], unmapped["reason"].value_counts().items())
         sections.append(_section("Unmapped sites", "They are named in unmapped.tsv.", reasons))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -23,8 +23,10 @@ RATE_NAMES = {
 CONFIDENCE_DROP = {1: 1.9207, 2: 2.9957}
 #: The picture reaches out until the log-likelihood has fallen this far.
 _WINDOW_DROP = 20.0
+#: The vertical axis of the chart of a single rate.
+CURVE_RANGE = (-40, 2)
 _LOWEST = -1e300
-_FINE_POINTS = 90
+_FINE_POINTS = 140
 
 
 def tuner_for(result: Result) -> Any:
@@ -46,9 +48,23 @@ class Surface:
         values = [*self.axes[rate][inside[list(self.axes).index(rate)]], self.peak[rate]]
         return float(min(values)), float(max(values))
 
+    def place(self, rates: Mapping[str, float]) -> list[float]:
+        """Where ``rates`` lie in the chart, as fractions from its top left; empty if outside."""
+        shares = [(rates[rate] - v[0]) / (v[-1] - v[0]) for rate, v in self.axes.items()]
+        if len(shares) == 1:
+            (rate, values), (low, high) = next(iter(self.axes.items())), CURVE_RANGE
+            shares.append((-np.interp(rates[rate], values, self.drop) - low) / (high - low))
+        inside = all(-0.01 <= share <= 1.01 for share in shares)
+        return [float(shares[0]), float(1 - shares[1])] if inside else []
 
-def survey(tuner: Any, *, points: int = 13, check: Callable[[], None] = lambda: None) -> Surface:
-    """Score ``points`` values of each rate and interpolate. ``check`` may raise to stop it."""
+
+def survey(
+    tuner: Any, *, points: int = 13, log_likelihood: Callable[..., float] | None = None
+) -> Surface:
+    """Score ``points`` values of each rate and interpolate between them.
+
+    ``log_likelihood`` stands in for the tuner's own, for a caller who may want to interrupt.
+    """
     from scipy.interpolate import PchipInterpolator
     from scipy.optimize import minimize
 
@@ -58,8 +74,8 @@ def survey(tuner: Any, *, points: int = 13, check: Callable[[], None] = lambda: 
     bounds = np.array([tuner.bounds[name] for name in names], dtype=float)
 
     def score(rates: np.ndarray) -> float:
-        check()
-        value = tuner.log_likelihood(**dict(zip(names, map(float, rates), strict=True)))
+        named = dict(zip(names, map(float, rates), strict=True))
+        value = (log_likelihood or tuner.log_likelihood)(**named)
         return value if value > _LOWEST else _LOWEST
 
     # The result's own rates are not the peak when the user fixed them.
@@ -84,9 +100,9 @@ def survey(tuner: Any, *, points: int = 13, check: Callable[[], None] = lambda: 
         return reach
 
     points = points if len(names) > 1 else 3 * points
-    coarse = [
-        np.linspace(edge(i, low), edge(i, high), points) for i, (low, high) in enumerate(bounds)
-    ]
+    edges = [(edge(axis, low), edge(axis, high)) for axis, (low, high) in enumerate(bounds)]
+    # Even steps in the square root crowd near zero, where the log-likelihood bends most.
+    coarse = [np.clip(np.linspace(*np.sqrt(ends), points) ** 2, *ends) for ends in edges]
     grid = np.stack(np.meshgrid(*coarse, indexing="ij"), axis=-1)
     values = np.apply_along_axis(score, -1, grid)
     drop = (max(top, values.max()) - values).clip(max=50 * _WINDOW_DROP)

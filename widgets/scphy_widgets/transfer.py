@@ -1,0 +1,108 @@
+"""Buttons that upload and download files."""
+
+from __future__ import annotations
+
+import itertools
+import tempfile
+from collections.abc import Callable
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import anywidget
+import traitlets
+
+from scphy import InputError
+from scphy_widgets.views import static
+
+#: Uploads stay beside the notebook, where the script from Show code finds them again.
+UPLOADS = Path("scphy-uploads")
+
+
+class _Transfer(anywidget.AnyWidget):
+    _esm = static("transfer.js")
+    direction = traitlets.Unicode().tag(sync=True)
+    label = traitlets.Unicode().tag(sync=True)
+    help = traitlets.Unicode().tag(sync=True)
+    multiple = traitlets.Bool().tag(sync=True)
+
+
+def _new_folder() -> Path:
+    """Each upload has a folder of its own, so that it never replaces an earlier file."""
+    for number in itertools.count(1):
+        try:
+            (UPLOADS / str(number)).mkdir(parents=True)
+            return UPLOADS / str(number)
+        except FileExistsError:
+            continue
+        except OSError:
+            break
+    return Path(tempfile.mkdtemp(prefix="scphy-upload-"))
+
+
+class Upload(_Transfer):
+    """Saves the chosen files, of any size, and hands their paths to ``received``."""
+
+    def __init__(
+        self,
+        label: str,
+        received: Callable[[list[Path]], None],
+        failed: Callable[[Exception], None],
+        **options: Any,
+    ) -> None:
+        super().__init__(direction="upload", label=label, **options)
+        self._received, self._failed = received, failed
+        self._folder = UPLOADS
+        self._paths: dict[Path, None] = {}
+        self.on_msg(lambda _button, message, buffers: self.receive(message, buffers))
+
+    def receive(self, message: dict[str, str], buffers: list[Any]) -> None:
+        try:
+            self._handle(message, buffers)
+        except Exception as error:
+            self._failed(error)
+            self.send({"ok": False})
+        else:
+            self.send({"ok": True})
+
+    def _handle(self, message: dict[str, str], buffers: list[Any]) -> None:
+        if message["event"] == "begin":
+            self._folder, self._paths = _new_folder(), {}
+        elif message["event"] == "piece":
+            # Windows' rules drop whatever comes before either kind of slash.
+            path = self._folder / PureWindowsPath(message["name"]).name
+            self._paths[path] = None
+            with path.open("ab") as stream:
+                stream.writelines(buffers)
+        elif message["event"] == "end":
+            self._received(list(self._paths))
+        else:
+            raise InputError(f"The browser could not read the file: {message['reason']}")
+
+
+class Download(_Transfer):
+    """On a click, has ``write`` make a file in an empty folder, and sends it to the browser."""
+
+    def __init__(
+        self,
+        label: str,
+        write: Callable[[Path], Path],
+        failed: Callable[[Exception], None],
+        **options: Any,
+    ) -> None:
+        super().__init__(direction="download", label=label, **options)
+        self._write, self._failed = write, failed
+        self.on_msg(lambda *_: self._answer())
+
+    def fetch(self) -> tuple[str, bytes]:
+        with tempfile.TemporaryDirectory() as folder:
+            path = self._write(Path(folder))
+            return path.name, path.read_bytes()
+
+    def _answer(self) -> None:
+        try:
+            name, content = self.fetch()
+        except Exception as error:
+            self._failed(error)
+            self.send({})
+        else:
+            self.send({"name": name}, [content])
