@@ -1,6 +1,7 @@
 """The demo: an invented bowel tumour that spread to a lymph node and to the liver."""
 
 from dataclasses import replace
+from string import digits
 
 import numpy as np
 
@@ -28,20 +29,20 @@ _ANCESTORS = {
     "node side": ("front a", "lymph node", 9, "TCF7L2"),
     "front a": ("P08", "P09", 8, "RYR2"),
     "lymph node": ("node a", "node b", 16, "ATM B2M"),
-    "node a": ("N01", "N02", 7, "CSMD1"),
-    "node b": ("N03", "node b1", 6, ""),
-    "node b1": ("N04", "N05", 6, "PCLO"),
+    "node a": ("LN01", "LN02", 7, "CSMD1"),
+    "node b": ("LN03", "node b1", 6, ""),
+    "node b1": ("LN04", "LN05", 6, "PCLO"),
     "liver side": ("front b", "liver", 10, "AMER1"),
     "front b": ("P10", "front b1", 8, "LRP1B"),
     "front b1": ("P11", "P12", 6, ""),
     "liver": ("liver a", "liver b", 20, "SMAD4 PTEN"),
-    "liver a": ("L01", "liver a1", 9, "ERBB2"),
-    "liver a1": ("L02", "L03", 6, ""),
+    "liver a": ("LM01", "liver a1", 9, "ERBB2"),
+    "liver a1": ("LM02", "LM03", 6, ""),
     "liver b": ("liver b1", "liver b2", 8, "KMT2C"),
-    "liver b1": ("L04", "L05", 7, "CSMD3"),
-    "liver b2": ("L06", "L07", 1, ""),
+    "liver b1": ("LM04", "LM05", 7, "CSMD3"),
+    "liver b2": ("LM06", "LM07", 1, ""),
 }
-_GROUPS = {"P": "Primary", "N": "Lymph node", "L": "Liver metastasis", "H": "Healthy"}
+_GROUPS = {"P": "Primary", "LN": "Lymph node", "LM": "Liver metastasis", OUTGROUP: "Healthy"}
 _SECOND_HIT = ("TP53", "liver")
 _SPECTRUM = {"C>A": 2, "C>G": 1, "C>T": 8, "T>A": 1, "T>C": 3, "T>G": 1}
 _NOISE = Noise(ado=0.15, error=0.005, missing=0.04, partners={})
@@ -74,7 +75,7 @@ def demo_simulation() -> Simulation:
         simulation.data,
         source="simulated tumour",
         genes={simulation.data.sites[site]: gene for gene, site in site_of_gene.items()},
-        groups={cell: _GROUPS[cell[0]] for cell in tree.leaf_names},
+        groups={cell: _GROUPS[cell.rstrip(digits)] for cell in tree.leaf_names},
     )
     return replace(simulation, data=data)
 
@@ -82,9 +83,8 @@ def demo_simulation() -> Simulation:
 def _tree(random: np.random.RandomState) -> Tree:
     """The tree, with numbers of mutations for lengths."""
     parent_of = {child: name for name, row in _ANCESTORS.items() for child in row[:2]}
-    cells = sorted(
-        parent_of.keys() - _ANCESTORS.keys(), key=lambda cell: (list(_GROUPS).index(cell[0]), cell)
-    )
+    leaves = sorted(parent_of.keys() - _ANCESTORS.keys())
+    cells = [cell for prefix in _GROUPS for cell in leaves if cell.startswith(prefix)]
     names = [*cells, *_ANCESTORS]
     parent = [names.index(parent_of[name]) if name in parent_of else -1 for name in names]
     private = [0 if cell == OUTGROUP else random.randint(2, 8) for cell in cells]

@@ -292,7 +292,7 @@ def test_accuracy_and_the_drawable_tree():
 
 def test_the_demo_never_changes():
     demo = scphy.demo()
-    assert demo._checksum() == "8c50d8b4cd09569f8d8fc9bef155233de622736a8d1169d54735a48d360c9b3b"
+    assert demo._checksum() == "39199c6b5a330ed2340d13e7f45affdde6bf5ff53f6dab64f8d197e16e4afde8"
     assert "simulated" in repr(demo)
     assert Counter(demo.groups.values()) == {
         "Primary": 12,
