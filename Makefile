@@ -14,6 +14,7 @@ demo: $(INSTALLED)
 		result = scphy.infer(scphy.demo(), model="somatic", outgroup="Healthy", \
 			out="demo-result", overwrite=True); \
 		print(result); \
+		result.tree.treenode.draw_ascii(compact=True); \
 		print(result.mutations.head(10).to_string(index=False))'
 	@echo "The tree is in demo-result/best.nwk, and the figures are in demo-result/report.html."
 
