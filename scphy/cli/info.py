@@ -5,6 +5,8 @@ import dataclasses
 import json
 import sys
 
+import numpy as np
+
 from scphy.data import Genotypes, ReadCounts
 from scphy.errors import listed
 from scphy.io import options, read
@@ -50,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     data = read_input(arguments)
     missing = data.missing
-    empty_cells = [data.cells[row] for row in missing.all(axis=1).nonzero()[0]]
+    empty_cells = [data.cells[row] for row in np.flatnonzero(missing.all(axis=1))]
     if arguments.json:
         facts = {
             "cells": len(data.cells),

@@ -60,7 +60,8 @@ def with_groups(data: Data, source: Any, *, encoding: str | None = None) -> Data
     for place, cell, group in entries:
         if group and given.setdefault(cell, group) != group:
             raise InputError(
-                f"{place}: the cell {shown(cell)} is in both {shown(given[cell])} and {shown(group)}"
+                f"{place}: the cell {shown(cell)} is in both {shown(given[cell])} and "
+                f"{shown(group)}"
             )
     groups = {cell: given[cell] for cell in data.cells if cell in given}
     if not groups:

@@ -35,7 +35,7 @@ def site_name(chromosome: str, position: int) -> str:
     return f"{chromosome if number is None else number}:{position}"
 
 
-def numbered_repeats(names: Iterable[str]) -> list[str]:
+def numbered_repeats(names: Iterable[str], form: str = "{} ({})") -> list[str]:
     """Make names unique: a second 1:500 becomes ``1:500 (2)``."""
     names = list(names)
     taken, seen = set(names), dict.fromkeys(names, 0)
@@ -44,7 +44,7 @@ def numbered_repeats(names: Iterable[str]) -> list[str]:
     for index, name in enumerate(names):
         seen[name] += 1
         if seen[name] > 1:
-            while f"{name} ({seen[name]})" in taken:
+            while form.format(name, seen[name]) in taken:
                 seen[name] += 1
-            names[index] = f"{name} ({seen[name]})"
+            names[index] = form.format(name, seen[name])
     return names

@@ -194,9 +194,8 @@ def _format_of(path: PathLike, encoding: str | None) -> str:
             return "vcf"
         if line.startswith(">") and not re.search("[\t,;]", following):
             return "fasta"
-        if alignment.PHYLIP_HEADER.fullmatch(line) and re.search(
-            r"[A-Za-z?-]{2}|\s[A-Za-z]|^$", following
-        ):
+        has_letters = re.search(r"[A-Za-z?-]{2}|\s[A-Za-z]|^[A-Za-z]\S*$", following)
+        if alignment.PHYLIP_HEADER.fullmatch(line) and (has_letters or len(head) == 1):
             return "phylip"
         if line.upper().startswith("#NEXUS") or re.match(r"\(.*\).*;$", line):
             raise InputError(f"{path}: is a Newick or Nexus file, not a file of genotypes")

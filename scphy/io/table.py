@@ -195,7 +195,7 @@ def _separator(lines: list[str]) -> str:
     sample = [line[:5000] for line in lines[:200] if line.strip(" " + _SEPARATORS)]
     sample = [line for line in sample if not line.startswith("# ")] or sample
     sample = [re.sub(r'(?<![^\s,;|])"[^"]*"', "x", line).strip(" ") for line in sample]
-    if all(re.fullmatch(r"\S+(\s+\d){3,}\s*", line) and " " in line for line in sample):
+    if all(re.fullmatch(r"[^\s,;]+\s+\d( +\d)+\s*", line) for line in sample):
         return " "
     # A bar also joins the alleles of a phased call, and a tab may only trail a line.
     sample = [re.sub(r"(?<!\S)[\d.]\|[\d.](?!\S)", "x", line).rstrip() for line in sample]

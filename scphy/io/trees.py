@@ -8,12 +8,12 @@ from typing import Any
 from scphy.errors import InputError, announce
 from scphy.io.text import read_text, shown
 from scphy.tree.array_tree import Tree
-from scphy.tree.newick import parse_newick
+from scphy.tree.newick import parse_newick, parse_newicks
 
 #: A quoted label, a comment, or any other run of text up to a semicolon.
 _PIECE = re.compile(r"(?<![^\s(),=])'(?:[^']|'')*'|\[[^\[\]]*\]|;|[^;'\[]+|.", re.DOTALL)
 _WORD = r"'(?:[^']|'')*'|[^\s,=']+"
-_COMMENTS = r"(?:\s|\[[^\[\]]*\])*"
+_COMMENTS = r"(?:\s|\[[^\[\]]*\])*+"
 
 
 def read_tree(source: Any, *, encoding: str | None = None) -> Tree:
@@ -68,11 +68,7 @@ def _newick(text: str, name: str, notices: list[str]) -> list[Tree]:
     if title.strip() and title.count("(") == title.count(")") and ");" not in title:
         notices.append(f"{name}: skipped the text above the tree, from {shown(title.strip())}.")
         text = "\n" * title.count("\n") + text[len(title) :]
-    statements = _statements(text)
-    return [
-        parse_newick(statement, f"{name}, tree {number}" if len(statements) > 1 else name)
-        for number, statement in enumerate(statements, 1)
-    ]
+    return parse_newicks(text, name)
 
 
 def _nexus(text: str, name: str) -> list[Tree]:

@@ -19,7 +19,7 @@ from scphy.io.loci import numbered_repeats
 
 _LETTER_OF_CALL = np.frombuffer((states.LETTERS + "N").encode(), np.uint8)[states.GENOTYPE_OF_CALL]
 #: CellPhy refuses these in a name.
-_NOT_FOR_CELLPHY = re.compile(r"[\s,:;()\[\]'\"]")
+_NOT_FOR_CELLPHY = r"[\s,:;()\[\]']"
 #: Stands for a likelihood of zero, since readers take neither a dot nor an infinity for it.
 _LOG10_OF_ZERO = -300
 _FORMATS = {
@@ -31,10 +31,10 @@ _FORMATS = {
 
 
 def write_phylip(data: Genotypes | ReadCounts, path: PathLike) -> None:
-    """Write the calls, unphased, a letter each."""
+    """Write the calls, unphased, a letter each. In names, ``_`` replaces what CellPhy refuses."""
     if not isinstance(data, Genotypes):
         raise InputError(f"{path}: PHYLIP holds genotype calls, and these data are read counts")
-    names = _cell_names(data, path)
+    names = _cell_names(data, _NOT_FOR_CELLPHY, path)
     width = max(9, *map(len, names))
     rows = (
         f"{name:{width}} {_LETTER_OF_CALL[calls].tobytes().decode()}"
@@ -59,7 +59,7 @@ def write_vcf(data: Genotypes | ReadCounts, path: PathLike) -> None:
         *(f"##contig=<ID={name}>" for name in dict.fromkeys(name for name, _ in places)),
         '##INFO=<ID=GENE,Number=1,Type=String,Description="Gene">',
         *(f"##FORMAT=<ID={key},{_FORMATS[key]}>" for key in keys),
-        "\t".join([*columns.split(), *_cell_names(data, path)]),
+        "\t".join([*columns.split(), *_cell_names(data, r"[\t\r\n]", path)]),
     ]
 
     def lines() -> Iterator[str]:
@@ -72,6 +72,8 @@ def write_vcf(data: Genotypes | ReadCounts, path: PathLike) -> None:
             yield "\t".join([*place, *fixed, info, ":".join(keys), *entries])
 
     _write(path, header, lines())
+    if awkward := [name for name in data.cells if re.search(_NOT_FOR_CELLPHY, name)]:
+        announce([f"CellPhy refuses names such as {listed(awkward, 3)}; rename them for its use."])
 
 
 def likeliest_reference(data: Genotypes) -> np.ndarray:
@@ -100,14 +102,16 @@ def _likelihood_key(data: Genotypes) -> list[str]:
 def _genotype_records(data: Genotypes, key: str) -> Iterator[tuple[list[int], list[str]]]:
     """Each site's alleles, the reference first, and its cells' columns."""
     for site, reference in enumerate(likeliest_reference(data).tolist()):
-        calls = data.calls[:, site]
-        seen = np.unique(states.GENOTYPE_OF_CALL[calls])
-        genotypes = seen[seen != states.MISSING]
+        calls, possible = data.calls[:, site], np.zeros(0, dtype=np.intp)
         if data.likelihood_rows is not None and data.log10_likelihoods is not None:
             rows, row_of = np.unique(data.likelihood_rows[:, site], return_inverse=True)
             table = data.log10_likelihoods[rows]
             possible = np.flatnonzero(np.isfinite(table[rows != 0]).any(axis=0))
-            genotypes = np.union1d(genotypes, possible)
+            # CellPhy needs a cell to have both a call and likelihoods, or neither.
+            calls = np.where(calls == states.MISSING, table.argmax(axis=1)[row_of], calls)
+            calls[rows[row_of] == 0] = states.MISSING
+        called = states.GENOTYPE_OF_CALL[calls]
+        genotypes = np.union1d(called[called != states.MISSING], possible)
         variants = sorted(set(states.ALLELES[genotypes].ravel().tolist()) - {reference})
         # A record without ALT would be skipped on reading, so an unvaried site gets any.
         bases = [reference, *(variants or [(reference + 2) % 4])]
@@ -145,16 +149,15 @@ def _count_records(data: ReadCounts) -> Iterator[tuple[list[int], list[str]]]:
         yield bases, [f"{total - variant},{variant}" for variant, total in reads]
 
 
-def _cell_names(data: Genotypes | ReadCounts, path: PathLike) -> list[str]:
-    """The names as they are, but for tabs and line breaks, which neither format can hold."""
-    names = numbered_repeats(re.sub(r"[\t\r\n]", " ", name) for name in data.cells)
-    if awkward := [name for name in data.cells if _NOT_FOR_CELLPHY.search(name)]:
-        announce(
-            [
-                f"{Path(path).name}: CellPhy refuses names with spaces, quotes, brackets, commas "
-                f"or colons, such as {listed(awkward, 3)}. Rename those cells before using it."
-            ]
-        )
+def _cell_names(data: Genotypes | ReadCounts, forbidden: str, path: PathLike) -> list[str]:
+    """The names, with ``_`` for the characters that match ``forbidden``."""
+    # Names that need no change come first, so that they are never the ones to be numbered.
+    order = sorted(data.cells, key=lambda name: bool(re.search(forbidden, name)))
+    changed = numbered_repeats((re.sub(forbidden, "_", name) for name in order), "{}_{}")
+    names = list(map(dict(zip(order, changed, strict=True)).__getitem__, data.cells))
+    changes = [f"{old} → {new}" for old, new in zip(data.cells, names, strict=True) if old != new]
+    if changes:
+        announce([f"{Path(path).name}: the format cannot hold some names: {listed(changes)}."])
     return names
 
 

@@ -18,6 +18,7 @@ from scphy.io.text import shown
 
 #: How far down a header is looked for.
 HEADER_SEARCH = 30
+_CORNERS = ("", *headings.CELL, *headings.SITE, *headings.NAME)
 IsEntry = Callable[[str], bool]
 
 
@@ -92,8 +93,9 @@ def grid_from_table(table: Table, is_entry: IsEntry, notices: list[str]) -> Grid
         grid = grid_of_columns(table, rows, columns)
         grid = replace(grid, column_labels=[header[column] for column in columns])
         return with_row_labels(grid, header, rows, aside, notices)
-    rows = table.without_title(notices).rows
-    width = Counter(len(row.fields) for row in rows).most_common(1)[0][0]
+    width = _usual_width(table.rows)
+    start = next((n for n, row in enumerate(table.rows) if not _is_title(row, width, is_text)), 0)
+    rows = table.from_row(start, notices).rows
     _check_widths(table, rows, width, "other rows have")
     labels = [row.fields[0] for row in rows]
     has_labels = _are_labels(labels, is_text)
@@ -113,8 +115,7 @@ def split_at_header(table: Table, start: int, notices: list[str]) -> tuple[list[
     if not rows:
         raise InputError(f"{table.source}: has a header on line {header.line}, but no data")
     names = header.fields
-    usual_width = Counter(len(row.fields) for row in rows).most_common(1)[0][0]
-    if usual_width == len(names) + 1:  # R gives the row names no heading.
+    if _usual_width(rows) == len(names) + 1:  # R gives the row names no heading.
         names = ["", *names]
     if not table.separator:  # A workbook leaves out the empty cells at the end of a row.
         rows = [Row(row.line, row.fields + [""] * (len(names) - len(row.fields))) for row in rows]
@@ -170,23 +171,31 @@ def with_row_labels(
 
 def _header_row(table: Table, is_text: IsEntry) -> int | None:
     """The first of the wide rows with the most distinct names."""
-    width = Counter(len(row.fields) for row in table.rows[::-1][:200]).most_common(1)[0][0]
-    best, most = None, 0.0
+    width = _usual_width(table.rows)
+    best, most, is_first = None, 0, True
     for start, row in enumerate(table.rows[:HEADER_SEARCH]):
         corner, *names = row.fields
         filled = [name for name in names if name]
         if len(row.fields) < width - 1 or 2 * len(filled) < len(names) or not filled:
             continue
+        if table.separator == " " and len(row.fields) > width:  # The words of a title.
+            continue
         # Numbers can be names too, if the corner marks a header.
         has_corner = len(row.fields) < width or headings.plain(corner) in _CORNERS
-        is_numbered = has_corner and best is None and _count_up(filled)
+        is_numbered, is_first = has_corner and is_first and _count_up(filled), False
         score = len(set(filled if is_numbered else filter(is_text, filled)))
         if score > most and (is_numbered or _are_labels(filled, is_text)):
             best, most = start, score
     return best
 
 
-_CORNERS = ("", *headings.CELL, *headings.SITE, *headings.NAME)
+def _usual_width(rows: list[Row]) -> int:
+    return Counter(len(row.fields) for row in rows[::-1][:200]).most_common(1)[0][0]
+
+
+def _is_title(row: Row, width: int, is_text: IsEntry) -> bool:
+    texts = sum(map(is_text, row.fields))
+    return len(row.fields) != width and 2 * texts >= sum(map(bool, row.fields))
 
 
 def _count_up(names: list[str]) -> bool:

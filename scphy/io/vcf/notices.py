@@ -12,7 +12,7 @@ _SENTENCES = {
         "for the reference."
     ),
     "negative PL": "PL is written negative, as by CellCoal; its sign was ignored.",
-    "no reads": "{:,} call(s) rest on no reads (a depth of 0, or likelihoods all 0) and are missing.",
+    "no reads": "{:,} call(s) have no reads (a depth of 0, or PL all 0) and are missing.",
     "haploid": "{:,} haploid call(s) were read as homozygous.",
     "half": "{:,} half call(s), such as ./1, are missing.",
     "polyploid": "{:,} call(s) of more than two alleles are missing.",
@@ -33,6 +33,10 @@ def describe(tally: Counter[str], kind: str, callers: str) -> list[str]:
         notices = [f"Read genotype likelihoods from {fields}."]
         if "monovar" in callers:
             notices.append("Monovar's PL holds posteriors, which are used as likelihoods.")
+        if tally["no call"] and tally["GT"]:
+            notices.append(
+                f"{tally['no call']:,} entries have likelihoods but GT ./. and are missing."
+            )
         if tally["only a call"]:
             notices.append(
                 f"{tally['only a call']:,} call(s) have no likelihoods and count as missing; "

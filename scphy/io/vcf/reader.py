@@ -51,7 +51,8 @@ class _Reader:
         self.files_with_reference_records: list[PathLike] = []
         self.decoder = samples.Decoder(options.field, not (options.ignore_phase or self.is_merge))
 
-        sample_names, keys = [], set()
+        sample_names = []
+        keys: set[str] = set()
         for path in paths:
             with open_vcf(path, [], options.encoding) as file:
                 sample_names.append(file.cells)
@@ -160,7 +161,7 @@ class _Reader:
                 f"Merged {len(self.rows_of)} files by position. Where a cell's file has no "
                 "record, the cell is missing, not reference."
             )
-        labels = self._labels(order) | {"skipped": dict(skipped)}
+        labels = self._labels(order)
         shape, column_of = (len(self.cells), len(order)), np.argsort(order)
         if kind == "counts":
             variant, total = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
@@ -170,11 +171,16 @@ class _Reader:
             return ReadCounts(variant=variant, total=total, alternative=alternative, **labels)
         calls = np.full(shape, states.MISSING, dtype=np.uint8)
         table, place = self.decoder.table.finish()
+        likeliest = table.argmax(axis=1).astype(np.uint8)
+        likeliest[0] = states.MISSING
         rows = np.zeros(shape, place.dtype)
         for where, block in self._drain(column_of):
-            calls[where] = block.first
+            numbers = place[block.second]
+            if tally["GT"]:  # As in CellPhy, ./. masks likelihoods, unless nothing is called.
+                numbers[block.first == samples.NO_CALL] = 0
+            calls[where] = np.where(block.first < samples.NO_CALL, block.first, likeliest[numbers])
             if kind == "likelihoods":
-                rows[where] = place[block.second]
+                rows[where] = numbers
         if kind == "calls":
             return Genotypes(calls=calls, **labels)
         return Genotypes(calls=calls, likelihood_rows=rows, log10_likelihoods=table, **labels)
@@ -224,5 +230,6 @@ class _Reader:
             "reference": np.array(self.sites.reference, dtype=np.uint8)[order],
             "genes": {name: gene for name, gene in zip(names, genes, strict=True) if gene},
             "source": Path(self.source).name,
+            "skipped": dict(+self.skipped),
             "notices": tuple(self.notices),
         }

@@ -19,6 +19,8 @@ from scphy.io.vcf.likelihoods import FIELDS, BadValue, Likelihoods, parse_number
 
 _CALL = re.compile(r"[/|]?(?:\.|\d{1,4})(?:[/|](?:\.|\d{1,4}))*", re.ASCII)
 _PHASE_SET_KEYS = ("PS", "PID")
+#: Passing call codes for entries with likelihoods: GT is ./., or FORMAT has no GT.
+NO_CALL, NO_GT = 254, 255
 
 
 class Layout(NamedTuple):
@@ -73,15 +75,14 @@ class Decoder:
             if key == "PL":
                 kinds["four values"] = found.is_four_value[text_of]
                 kinds["negative PL"] = found.is_negative[text_of]
-            if "GT" not in columns:
-                is_informative = found.rows.any(axis=1)[text_of]
-                calls[is_informative] = found.rows.argmax(axis=1)[text_of[is_informative]]
 
         has_no_reads = (rows == 0) & (is_listed | _has_zero_depth(columns, len(entries)))
         kinds["no reads"] = has_no_reads & (calls != states.MISSING)
         calls[has_no_reads] = states.MISSING
         kinds["GT"] = calls != states.MISSING
         kinds["likelihoods"] = rows != 0
+        kinds["no call"] = kinds["likelihoods"] & (ploidy == 0) & ("GT" in columns)
+        calls[kinds["likelihoods"] & (ploidy == 0)] = NO_CALL if "GT" in columns else NO_GT
         kinds["only a call"] = kinds["GT"] & (rows == 0)
         self.tally.update({kind: int(repeats[chosen].sum()) for kind, chosen in kinds.items()})
         return calls, rows
