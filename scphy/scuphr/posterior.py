@@ -1,0 +1,110 @@
+"""Scuphr's model of a site: its evidence, its mutation type, and the distances between cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from scphy.errors import InputError
+from scphy.jobs import Monitor
+from scphy.scuphr.amplification import FIRST_GERMLINE_CHANGE, PAIRED_ROWS
+from scphy.scuphr.sites import Sites
+
+
+def check_rates(ado: float | None, amplification_error: float | None) -> None:
+    if ado is not None and not 0 < ado < 1:
+        raise InputError(
+            f"ado must lie strictly between 0 and 1, not {ado}. For hardly any dropout, give 0.001"
+        )
+    if amplification_error is not None and not 0 <= amplification_error < 1:
+        raise InputError(
+            f"amplification_error must be at least 0 and below 1, not {amplification_error}"
+        )
+
+
+@cache
+def quadrature(cells: int, a: float, b: float) -> tuple[np.ndarray, np.ndarray]:
+    """Shares of mutated cells and their log weights, exact for a Beta(a, b) prior."""
+    from scipy.special import roots_jacobi
+
+    # SciPy divides 0 by 0 in a branch that it then discards, when a + b is 1.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        nodes, weights = roots_jacobi(cells // 2 + 1, b - 1, a - 1)
+        return (1 + nodes) / 2, np.log(weights / weights.sum())
+
+
+@dataclass(frozen=True)
+class Model:
+    """The two rates, and the Beta prior on the share of cells that carry a mutation."""
+
+    ado: float
+    amplification_error: float
+    mutation_prior: tuple[float, float] = (1.0, 1.0)
+
+    def log_likelihoods(self, sites: Sites) -> np.ndarray:
+        return sites.log_likelihoods(self.ado, self.amplification_error)
+
+    def log_type_prior(self, sites: Sites) -> np.ndarray:
+        """[rows] every mutation type of a site is equally likely."""
+        rows = np.diff(sites.first_row)
+        return np.repeat(-np.log(rows - 1.0), rows)
+
+    def _kernel_arguments(self, sites: Sites) -> tuple[np.ndarray, ...]:
+        return (
+            self.log_likelihoods(sites),
+            sites.first_row,
+            self.log_type_prior(sites),
+            *quadrature(sites.cells, *self.mutation_prior),
+        )
+
+    def evidence(self, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
+        """The log evidence [sites], and the posterior of each mutation type [rows]."""
+        from scphy.scuphr.posterior_kernels import log_evidences
+
+        type_posterior = np.empty(sites.first_row[-1])
+        return log_evidences(*self._kernel_arguments(sites), type_posterior), type_posterior
+
+    def site_distances(self, sites: Sites) -> np.ndarray:
+        """[sites, cells + 1, cells + 1]. The last column, the bulk's, is each cell's posterior."""
+        from scphy.scuphr.posterior_kernels import site_distances
+
+        return site_distances(*self._kernel_arguments(sites))
+
+    def mean_distances(
+        self, sites: Sites, multiplicity: np.ndarray, monitor: Monitor
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Average over the sites where both cells have reads, each ``multiplicity`` times.
+
+        Returns [replicates, cells + 1, cells + 1], NaN for pairs that share no site, and the
+        probability [sites, cells] that each cell carries each mutation.
+        """
+        from scphy.scuphr.posterior_kernels import add_sites
+
+        size = sites.cells + 1
+        totals, counts = np.zeros((2, len(multiplicity), size * size))
+        carriers = np.empty((len(sites), sites.cells))
+        for place, block in sites.blocks():
+            monitor.check()
+            distances = self.site_distances(block)
+            carriers[place] = distances[:, :-1, -1]
+            covered = np.ones((len(block), size))
+            covered[:, :-1] = block.depth > 0
+            shared = covered[:, :, None] * covered[:, None, :]
+            distances *= shared
+            times = np.ascontiguousarray(multiplicity[:, place], dtype=np.float64)
+            add_sites(distances.reshape(len(block), -1), times, totals)
+            add_sites(shared.reshape(len(block), -1), times, counts)
+        with np.errstate(invalid="ignore"):
+            means = (totals / counts).reshape(-1, size, size)
+        means[:, np.arange(size), np.arange(size)] = 0.0
+        return means, np.minimum(carriers, 1.0)
+
+
+def is_somatic(sites: Sites, type_posterior: np.ndarray) -> np.ndarray:
+    """[sites] false for a pair whose likeliest mutation alters the germline letter."""
+    rows = sites.first_row[:-1][sites.paired, None] + np.arange(PAIRED_ROWS)
+    somatic = np.ones(len(sites), dtype=bool)
+    somatic[sites.paired] = type_posterior[rows].argmax(axis=1) < FIRST_GERMLINE_CHANGE
+    return somatic

@@ -1,0 +1,61 @@
+"""The limits that decide which reads and sites are used."""
+
+import numbers
+from dataclasses import Field, dataclass, field, fields
+from typing import Any
+
+from scphy.errors import InputError
+from scphy.scuphr.amplification import DEEPEST
+
+
+def _limit(default: Any, low: float, high: float | None, meaning: str) -> Any:
+    return field(default=default, metadata={"low": low, "high": high, "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Each is a keyword of ``scphy.scuphr.infer`` and an option of ``scphy scuphr``."""
+
+    min_base_quality: int = _limit(13, 0, 93, "ignore bases below this Phred score")
+    min_mapping_quality: int = _limit(0, 0, 255, "ignore reads below this mapping quality")
+    keep_duplicates: bool = _limit(False, 0, 1, "use reads that are marked as duplicates")
+    max_depth: int = _limit(60, 1, DEEPEST, "subsample a cell's reads at a site to this many")
+    support_reads: int = _limit(2, 1, None, "reads for a cell to support a base")
+    support_fraction: float = _limit(0.2, 0, 1, "share of its reads for a cell to support a base")
+    reference_reads: int = _limit(10, 1, None, "bulk reads of a candidate's reference base")
+    reference_fraction: float = _limit(0.8, 0, 1, "share of the bulk for the reference base")
+    germline_reads: int = _limit(10, 1, None, "bulk reads of each allele of a germline variant")
+    germline_fraction: float = _limit(0.2, 0, 1, "share of the bulk for each germline allele")
+    germline_cells: int = _limit(2, 0, None, "cells that must support both germline alleles")
+    min_cells: int = _limit(2, 1, None, "fewest cells that support a candidate")
+    max_cells: int | None = _limit(
+        None, 1, None, "most cells that support a candidate (default: all but one)"
+    )
+    pair_distance: int | None = _limit(
+        None,
+        0,
+        100_000,
+        "farthest germline variant to pair with (default: within a read, or a pair of mates)",
+    )
+
+    def __post_init__(self) -> None:
+        for limit in fields(self):
+            value = getattr(self, limit.name)
+            if value is not None or limit.default is not None:
+                low, high = limit.metadata["low"], limit.metadata["high"]
+                value = checked(limit.name, value, type_of(limit), low, high)
+                object.__setattr__(self, limit.name, value)
+
+
+def type_of(limit: Field) -> type:
+    return int if limit.default is None else type(limit.default)
+
+
+def checked(name: str, value: Any, kind: type, low: float, high: float | None = None) -> Any:
+    """``value`` as a plain Python number of that kind, if it lies within the bounds."""
+    is_number = isinstance(value, numbers.Real if kind is float else numbers.Integral)
+    if not (is_number and low <= value and (high is None or value <= high)):
+        noun = "a number" if kind is float else "a whole number"
+        bounds = f"of at least {low}" if high is None else f"from {low} to {high}"
+        raise InputError(f"{name} must be {noun} {bounds}, not {value!r}")
+    return kind(value)
