@@ -16,7 +16,7 @@ from scphy.plot.rows import Rows
 #: (lowest support, fill, label) from the strongest class down.
 SUPPORT_CLASSES = (
     (0.9, BLUE, "90% or more"),
-    (0.7, "#b5d4ee", "70 to 89%"),
+    (0.7, GREY, "70 to 89%"),
     (0, "#fff", "Under 70%"),
 )
 EVENT_MARKS = {"loss": ("triangle", VERMILION), "recurrence": ("diamond", PURPLE)}
@@ -59,7 +59,7 @@ class Branches:
                     steps[colours.get(node, INK)].append(
                         f"M{self.x(node):.1f} {top:.1f}V{bottom:.1f}"
                     )
-        thickness = 1.4 if self.rows.legible else 0.7
+        thickness = min(max(0.3 * self.rows.step, 0.7), 1.4)
         for colour, lines in steps.items():
             self.canvas.path(
                 "".join(lines), colour, stroke_width=thickness, stroke_linecap="square"

@@ -14,10 +14,10 @@ FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 WIDTH = 840
 
 # From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
-BLUE, VERMILION, PURPLE, ORANGE, GREY = "#2f80c3", "#d55e00", "#cc79a7", "#e69f00", "#8a8f98"
+BLUE, VERMILION, PURPLE, ORANGE, GREY = "#2f80c3", "#d55e00", "#9455d3", "#e69f00", "#8a8f98"
 GROUP_COLOURS = (
-    *("#009e73", "#e69f00", "#56b4e9", "#cc79a7", "#7b68c8"),
-    *("#999933", "#a6611a", "#44aa99", "#aa4499", "#ddcc77"),
+    *("#009e73", "#e69f00", "#56b4e9", "#cc79a7", "#a6611a"),
+    *("#5d63b5", "#999933", "#44aa99", "#aa4499", "#ddcc77"),
 )
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -99,7 +99,7 @@ class Canvas:
             edge = {"stroke": GREY, "stroke_width": 0.5}
             self.rect(x - 5, y - 5, 10, 10, fill=colour, fill_opacity=opacity, **edge)
         elif shape == "circle":
-            self.add("circle", cx=x, cy=y, r=3, fill=colour, stroke=INK, stroke_width=0.8)
+            self.add("circle", cx=x, cy=y, r=3.3, fill=colour, stroke=INK, stroke_width=0.8)
         else:
             outline = "m-4 -3.5h8l-4 7.5z" if shape == "triangle" else "m-4 0l4 -4l4 4l-4 4z"
             self.add("path", d=f"M{x:.1f} {y:.1f}{outline}", fill=colour)

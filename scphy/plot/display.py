@@ -19,10 +19,8 @@ if TYPE_CHECKING:
 def result_html(result: Result) -> str:
     """The headline numbers, the tree and the notices."""
     drawing = tree_svg(Scene(result), Frame(width=760, most_height=720))
-    return (
-        f"<div>{markup.fact_tiles(markup.facts(result))}{drawing}"
-        f"<p>{escape(result.summary.get('rooting', ''))}</p>{markup.bullets(result.notices)}</div>"
-    )
+    tiles, notices = markup.fact_tiles(markup.facts(result)), markup.notices(result)
+    return f"<div>{tiles}{drawing}{notices}</div>"
 
 
 def export_figure(result: Result, path: PathLike, **options: Any) -> None:

@@ -111,7 +111,7 @@ def tree_svg(
     branches.draw_targets(scene.branch_tips(), right)
 
     branches.draw_scale(rows.bottom + 16, _length_unit(scene))
-    caption = rows.caption() + ("; mutated genes in italics" if has_genes else "")
+    caption = rows.caption() + ("; mutations in italics" if has_genes else "")
     if collapse:
         caption += f"; collapsed under {collapse:.0%}"
     canvas.text(right - 4, rows.bottom + 15, caption, 10, text_anchor="end")
@@ -164,6 +164,8 @@ def tree_heatmap_svg(
     shown = frame.columns or range(len(scene.site_order))
     matrix = Matrix(canvas, rows, scene.site_order, shown, left, width)
     matrix.draw_shades(values, np.array(layout.leaves))
+    if sites is not None:
+        matrix.draw_outlines(sites)
     for place, track in enumerate(tracks):
         matrix.draw_track(10 + 11 * place, *track)
     branches.draw_scale(rows.bottom + 16, _length_unit(scene))

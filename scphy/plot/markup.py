@@ -59,6 +59,13 @@ def bullets(texts: Iterable[str]) -> str:
     return f'<ul class="scphy-notices">{items}</ul>' if items else ""
 
 
+def notices(result: Result) -> str:
+    """The result's notices, and how it was rooted if they do not say."""
+    return bullets(
+        text for text in dict.fromkeys([*result.notices, result.summary.get("rooting")]) if text
+    )
+
+
 def method_name(result: Result) -> str:
     summary = result.summary
     name = METHOD_NAMES.get(summary["method"], summary["method"])
@@ -90,7 +97,7 @@ def fact_tiles(pairs: Iterable[tuple[str, str]]) -> str:
     """Names above values, in a wrapping row. Styled inline, to look right on any page."""
     tiles = "".join(
         f'<div><div style="font-size:11px;line-height:1.4;opacity:.75">{escape(name)}</div>'
-        f'<div style="font-size:15px;line-height:1.4;font-weight:600">{escape(value)}</div></div>'
+        f'<div style="font-size:14px;line-height:1.4;font-weight:600">{escape(value)}</div></div>'
         for name, value in pairs
     )
-    return f'<div style="display:flex;flex-wrap:wrap;gap:6px 26px;margin:4px 0">{tiles}</div>'
+    return f'<div style="display:flex;flex-wrap:wrap;gap:6px 20px;margin:4px 0">{tiles}</div>'

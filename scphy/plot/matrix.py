@@ -9,10 +9,11 @@ import numpy as np
 
 from scphy.data import CellData
 from scphy.plot import shades
-from scphy.plot.canvas import GREY, Canvas, counted, shortened, text_width
+from scphy.plot.canvas import GREY, INK, Canvas, counted, shortened, text_width
 from scphy.plot.rows import Rows
 
 _NARROWEST_NAMED_COLUMN = 9
+_MOST_OUTLINES = 12
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,15 @@ class Matrix:
         paints = np.array([shades.rgba(GREY, 0.1), shades.rgba(colour)]).astype(np.uint8)
         self._image(paints[marked[None].astype(int)], y - 4, 8)
         self.canvas.text(self.left - 5, y, label, 10, text_anchor="end")
+
+    def draw_outlines(self, sites: np.ndarray) -> None:
+        """A frame around each run of these sites, unless they are scattered too widely."""
+        chosen = np.isin(self.sites, sites)
+        runs = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+        step, rows = self.width / len(self.shown), self.rows
+        for start, stop in runs.tolist() if len(runs) <= _MOST_OUTLINES else ():
+            x, width = self.left + start * step - 0.5, (stop - start) * step + 1
+            self.canvas.rect(x, rows.top, width, rows.height, fill="none", stroke=INK)
 
     def draw_axis(self, data: CellData, ordering: str) -> float:
         """Site names if they fit, and a caption. Returns the caption's height on the page."""

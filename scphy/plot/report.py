@@ -25,12 +25,13 @@ h1 { font-size: 24px; margin-bottom: .4em; }
 h2 { font-size: 18px; margin: 2em 0 .2em; border-bottom: 1px solid #8a8f9850; }
 p { margin: .4em 0 .8em; }
 svg { max-width: 100%; height: auto; }
+circle[fill="#fff"] { fill: var(--paper); }
 [data-node]:hover { fill: #2f80c340; }
 table { border-collapse: collapse; width: 100%; font-size: 13px; }
 th { position: sticky; top: 0; background: var(--paper); }
 th, td { text-align: left; padding: 2px 10px; border-bottom: 1px solid #8a8f9830; }
 [data-kind=loss] { background: #d55e0026; }
-[data-kind=recurrence] { background: #cc79a733; }
+[data-kind=recurrence] { background: #9455d32b; }
 .scphy-notices { background: #e69f001f; padding: .6em 1em .6em 2em; border-radius: 4px; }
 @media screen { .rows { max-height: 380px; overflow: auto; }
                 .tall { max-height: 1200px; overflow: auto; } }
@@ -47,11 +48,10 @@ def _rows(frame: pd.DataFrame) -> str:
 
 def _figures(result: Result) -> list[str]:
     scene, frame = Scene(result), Frame(width=960, most_height=800)
-    rooting = result.summary.get("rooting", "")
     sections = [
         _section(
             "Tree",
-            f"{rooting} Point at a branch for its changes and supports.",
+            "Point at a branch for its changes and supports.",
             f'<div class="tall">{tree_svg(scene, Frame(width=940))}</div>',
         )
     ]
@@ -102,7 +102,7 @@ def report_html(result: Result) -> str:
     body = [
         f"<h1>{title}</h1>",
         markup.fact_tiles(markup.facts(result)),
-        markup.bullets(result.notices),
+        markup.notices(result),
         *_figures(result),
         *_tables(result),
         _provenance(result),

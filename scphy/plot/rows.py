@@ -16,6 +16,8 @@ from scphy.plot.canvas import (
 )
 
 _SMALLEST_LEGIBLE_ROW = 9
+#: So few cells are worth a taller figure, to keep their names.
+_ALWAYS_NAMED = 64
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Rows:
         step = 16.0 if len(shown) <= 60 else 12.0
         if most_height is None:
             return cls(names, shown, top, step, 80)
-        return cls(names, shown, top, min(step, most_height / len(shown)), 26)
+        least = _SMALLEST_LEGIBLE_ROW + 1 if len(shown) <= _ALWAYS_NAMED else 0
+        return cls(names, shown, top, min(step, max(most_height / len(shown), least)), 26)
 
     @property
     def height(self) -> float:
@@ -72,7 +75,8 @@ class Rows:
     def label_width(self) -> float:
         if not self.legible:
             return 22
-        return 24 + max(text_width(self.label(row), self.font_size) for row in self.shown)
+        # The margin allows for bold names.
+        return 24 + 1.06 * max(text_width(self.label(row), self.font_size) for row in self.shown)
 
     def draw_labels(
         self, canvas: Canvas, x: float, groups: Mapping[str, str], bold: Collection[str] = ()

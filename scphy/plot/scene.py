@@ -69,6 +69,9 @@ class Scene:
         """The genes that are gained on each branch, likeliest first."""
         table = self.result.mutations
         genes = table["gene"].fillna("").to_numpy(dtype=object)
+        if self.result.summary["method"] == "scarlet":
+            # Its few mutations are known by their own names.
+            genes = np.where(genes == "", table["site"].to_numpy(dtype=object), genes)
         order = np.argsort(-table["probability"].to_numpy(dtype=float), kind="stable")
         found: dict[int, dict[str, None]] = {}
         for row in order[((genes != "") & (self.kinds != "loss"))[order]]:

@@ -26,7 +26,7 @@ _WINDOW_DROP = 20.0
 #: The vertical axis of the chart of a single rate.
 CURVE_RANGE = (-40, 2)
 _LOWEST = -1e300
-_FINE_POINTS = 140
+_COARSE_POINTS, _FINE_POINTS = 13, 140
 
 
 def tuner_for(result: Result) -> Any:
@@ -59,13 +59,13 @@ class Surface:
 
 
 def survey(
-    tuner: Any, *, points: int = 13, log_likelihood: Callable[..., float] | None = None
+    tuner: Any, *, log_likelihood: Callable[..., float] | None = None
 ) -> Surface:
-    """Score ``points`` values of each rate and interpolate between them.
+    """Score a coarse grid around the peak, and interpolate.
 
     ``log_likelihood`` stands in for the tuner's own, for a caller who may want to interrupt.
     """
-    from scipy.interpolate import PchipInterpolator
+    from scipy.interpolate import Akima1DInterpolator
     from scipy.optimize import minimize
 
     if not tuner.rates:
@@ -99,7 +99,7 @@ def survey(
             reach = rates[axis]
         return reach
 
-    points = points if len(names) > 1 else 3 * points
+    points = _COARSE_POINTS if len(names) > 1 else 3 * _COARSE_POINTS
     edges = [(edge(axis, low), edge(axis, high)) for axis, (low, high) in enumerate(bounds)]
     # Even steps in the square root crowd near zero, where the log-likelihood bends most.
     coarse = [np.clip(np.linspace(*np.sqrt(ends), points) ** 2, *ends) for ends in edges]
@@ -108,7 +108,7 @@ def survey(
     drop = (max(top, values.max()) - values).clip(max=50 * _WINDOW_DROP)
     fine = [np.linspace(axis[0], axis[-1], _FINE_POINTS) for axis in coarse]
     for axis, (known, wanted) in enumerate(zip(coarse, fine, strict=True)):
-        drop = PchipInterpolator(known, drop, axis=axis)(wanted)
+        drop = Akima1DInterpolator(np.sqrt(known), drop, axis=axis)(np.sqrt(wanted))
     return Surface(
         dict(zip(names, fine, strict=True)), drop, dict(zip(names, peak.tolist(), strict=True))
     )

@@ -39,7 +39,7 @@ def _share_slider(label: str) -> Any:
 class DataPanel(Panel):
     """What was read, and which of it to analyse. Takes what ``Workbench`` takes."""
 
-    _watches = ("source", "data", "outgroup")
+    _watches = ("source", "data", "method")
 
     def _build(self) -> list[widgets.Widget]:
         self._loading, self._filtering, self._charting = (
@@ -99,10 +99,10 @@ class DataPanel(Panel):
         self._apply_filters()
 
     def _choose_bulk(self) -> None:
-        self._state.source = replace(self._state.source, bulk=self._bulk.value)
+        self._state.source = replace(self._state.source, bulk=self._bulk.value or None)
 
     def _toggle_cell(self) -> None:
-        if (cell := self._leave_out.value) is not None:
+        if cell := self._leave_out.value:
             self._left_out = sorted(set(self._left_out) ^ {cell})
             self._filter()
 
@@ -126,6 +126,7 @@ class DataPanel(Panel):
         state, source, data = self._state, self._state.source, self.data
         controls.show(self._matrix_parts, data)
         controls.show(self._bulk, source and source.reads)
+        controls.show(self._outgroup, state.method == "cellphy")
         self._opener.offer_tables(source)
         if source is None:
             self._about.value = controls.styled(_NO_DATA, "empty")
@@ -143,7 +144,7 @@ class DataPanel(Panel):
 
     def _describe_reads(self, source: Source) -> None:
         names = [(Path(read.value).name, read) for read in source.reads]
-        controls.offer(self._bulk, [("Choose…", None), *names], source.bulk)
+        controls.offer(self._bulk, [("Choose…", ""), *names], source.bulk)
         tiles = [("Input", "Aligned reads"), ("Cells", f"{len(names) - 1:,}"), ("Method", "Scuphr")]
         advice = (
             "Scuphr finds its own sites by comparing the cells with the bulk sample. Check which "
@@ -156,7 +157,7 @@ class DataPanel(Panel):
         title = f"{counted(len(left_out), 'cell')} left out" if left_out else "Choose a cell…"
         cells = [(f"Put back {cell}", cell) for cell in left_out]
         cells += [(cell, cell) for cell in whole.cells if cell not in left_out]
-        controls.offer(self._leave_out, [(title, None), *cells], None)
+        controls.offer(self._leave_out, [(title, ""), *cells], "")
 
         members: dict[str, list[str]] = {}
         for cell in data.cells:

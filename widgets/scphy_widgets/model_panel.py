@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from functools import partial
 from typing import Any
@@ -17,6 +16,7 @@ from scphy.plot.surface import RATE_NAMES, Surface, survey, tuner_for
 from scphy_widgets import analyses, controls
 from scphy_widgets.model_choice import ModelChoice
 from scphy_widgets.panel import Panel
+from scphy_widgets.rate_control import RateControl
 from scphy_widgets.state import Job, Run
 from scphy_widgets.views import Picture, View
 
@@ -26,8 +26,7 @@ _FIRST_GUESSES = {
     "scuphr": {"ado": 0.1, "amplification_error": 0.001},
     "scarlet": {"error": 0.001},
 }
-_SMALLEST_ERROR = 1e-6
-_LARGE_MATRIX = 1_000_000
+_FIRST_BOUNDS = {"ado": (0.0, 0.9), "error": (0.0, 0.1), "amplification_error": (0.0, 0.1)}
 _NO_TREE = (
     "Press Run in the Search panel. The sliders will then show what each rate does to the "
     "likelihood and the genotypes. You can already fix a rate for that run."
@@ -50,27 +49,8 @@ class ModelPanel(Panel):
         self._surface: Surface | None = None
         # A tuner keeps its working arrays, so the sliders and the survey take turns.
         self._turn = threading.Lock()
-        self._sliders = {
-            "ado": widgets.FloatSlider(max=0.99, step=0.005, readout_format=".3f"),
-            "error": widgets.FloatLogSlider(min=-6, max=0, step=0.05, readout_format=".2g"),
-            "amplification_error": widgets.FloatLogSlider(
-                min=-6, max=0, step=0.05, readout_format=".2g"
-            ),
-        }
-        self._fixes = {
-            rate: controls.checkbox("Fix", "Hold this value in the next run")
-            for rate in self._sliders
-        }
-        self._rows = {}
-        for rate, slider in self._sliders.items():
-            slider.description, slider.style.description_width = RATE_NAMES[rate], "116px"
-            slider.layout = {"flex": "1 1 0", "min_width": "0"}
-            self._rows[rate] = controls.row(
-                slider, self._fixes[rate], flex_flow="row", grid_gap="0"
-            )
-            self._on_change(slider, self._moved)
-            self._on_change(self._fixes[rate], self._store_fixed)
-
+        self._controls: dict[str, RateControl] = {}
+        self._sliders = controls.column()
         self._reset = self._button("Back to this run's rates", self._reset_sliders)
         self._advice, self._interval, self._why_not = widgets.HTML(), widgets.HTML(), widgets.HTML()
         self._use_calls = self._button("Use the calls", self._switch_to_calls, primary=True)
@@ -80,7 +60,7 @@ class ModelPanel(Panel):
         self._picture.hint = "Point at the heatmap for the evidence. Drag to zoom."
         self._choice = ModelChoice(self)
         rates = controls.column(
-            *self._rows.values(), self._advice, controls.row(self._reset), self._interval
+            self._sliders, self._advice, controls.row(self._reset), self._interval
         )
         self._rates = controls.beside(rates, self._chart, (1, 1))
         self._inapplicable = controls.column(self._why_not, controls.row(self._use_calls))
@@ -92,20 +72,7 @@ class ModelPanel(Panel):
         return self._state.run.method if self._state.run else self._state.method
 
     def _values(self) -> dict[str, float]:
-        """The sliders' rates, with the run's own where a slider stands for one."""
-        values = {rate: self._sliders[rate].value for rate in _FIRST_GUESSES[self._method]}
-        own = self._tuner.rates if self._tuner else {}
-        return {
-            rate: own[rate] if rate in own and value == self._within(rate, own[rate]) else value
-            for rate, value in values.items()
-        }
-
-    def _within(self, rate: str, value: float) -> float:
-        slider = self._sliders[rate]
-        low, high = slider.min, slider.max
-        if isinstance(slider, widgets.FloatLogSlider):
-            low, high = 10**low, 10**high
-        return min(max(value, low), high)
+        return {rate: control.rate() for rate, control in self._controls.items()}
 
     def _refresh(self) -> None:
         state, run = self._state, self._state.run
@@ -140,32 +107,20 @@ class ModelPanel(Panel):
         self._choice.refresh(self._method)
 
     def _place_sliders(self) -> None:
-        own, fixed = (
-            self._tuner.rates if self._tuner else {},
-            self._state.fixed.get(self._method, {}),
-        )
-        for rate, slider in self._sliders.items():
-            applies = rate in _FIRST_GUESSES[self._method]
-            controls.show(self._rows[rate], applies)
-            if not applies:
-                continue
-            low, high = (
-                self._tuner.bounds[rate] if rate in own else (0, 0.95 if rate == "ado" else 0.3)
-            )
-            if isinstance(slider, widgets.FloatLogSlider):
-                low, high = (
-                    math.log10(max(low, min(_SMALLEST_ERROR, high / 1000))),
-                    math.log10(high),
-                )
-            with slider.hold_trait_notifications():
-                slider.min, slider.max = low, high
-            slider.value = self._within(rate, (_FIRST_GUESSES[self._method] | own | fixed)[rate])
-            self._fixes[rate].value = rate in fixed
+        fixed = self._state.fixed.get(self._method, {})
+        rates, bounds = (self._tuner.rates, self._tuner.bounds) if self._tuner else ({}, {})
+        self._controls = {}
+        for rate, value in (_FIRST_GUESSES[self._method] | rates | fixed).items():
+            ends = bounds.get(rate, _FIRST_BOUNDS[rate])
+            control = self._controls[rate] = RateControl(rate, value, ends, rate in fixed)
+            self._on_change(control.slider, self._moved)
+            self._on_change(control.fix, self._store_fixed)
+        self._sliders.children = list(self._controls.values())
 
     def _set_sliders(self, rates: dict[str, float]) -> None:
         with self._quietly():
             for rate, value in rates.items():
-                self._sliders[rate].value = self._within(rate, value)
+                self._controls[rate].set_rate(value)
         self._moved()
 
     def _reset_sliders(self) -> None:
@@ -178,7 +133,9 @@ class ModelPanel(Panel):
 
     def _store_fixed(self) -> None:
         values = self._values().items()
-        fixed = {rate: float(f"{value:.3g}") for rate, value in values if self._fixes[rate].value}
+        fixed = {
+            rate: float(f"{value:.3g}") for rate, value in values if self._controls[rate].fix.value
+        }
         self._state.fixed = {**self._state.fixed, self._method: fixed}
 
     def _moved(self) -> None:
@@ -225,8 +182,7 @@ class ModelPanel(Panel):
             with self._turn:
                 return tuner.log_likelihood(**rates)
 
-        points = 7 if run.result.arrays["genotypes"].size > _LARGE_MATRIX else 13
-        surface = survey(tuner, points=points, log_likelihood=log_likelihood)
+        surface = survey(tuner, log_likelihood=log_likelihood)
         chart = surface_svg(surface, width=200, height=160)
         rows = [
             (RATE_NAMES[rate], peak, "{:.3g} to {:.3g}".format(*surface.interval(rate)))

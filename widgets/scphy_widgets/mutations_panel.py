@@ -120,9 +120,8 @@ class MutationsPanel(Panel):
             title, detail = self._about_search(query, sites, nodes, carriers)
         else:
             title = f"All branches: {counted(listed.sum(), 'change')}"
-            detail = (
-                f"{counted(len(scene.result.unmapped), 'site')} could not be placed on a branch."
-            )
+            unmapped = len(scene.result.unmapped)
+            detail = f"{counted(unmapped, 'site')} with no change on any branch." if unmapped else ""
 
         def draw(frame: Frame) -> str:
             shown = {"highlight": nodes, "sites": sites, "carriers": set(carriers)}
@@ -144,7 +143,7 @@ class MutationsPanel(Panel):
             return f"No gene or site matches “{query}”", advice
         branches = some_names([scene.tree.names[node] for node in sorted(nodes, reverse=True)], 6)
         title = f"{query}: {counted(len(sites), 'site')}"
-        title += f", changed on the way to {branches}" if nodes else ""
+        title += f", changed above {branches}" if nodes else ""
         detail = f"Carried by {counted(len(carriers), 'cell')}"
         detail += f": {some_names(carriers)}." if carriers else "."
         unmapped = scene.result.unmapped

@@ -62,7 +62,7 @@ class Opener(widgets.VBox):
 
         self.reading = {
             name: widgets.Dropdown(
-                options=[("automatic", None), *((choice, choice) for choice in choices)],
+                options=[("automatic", ""), *((choice, choice) for choice in choices)],
                 description=label,
                 **controls.sized(),
             )

@@ -9,6 +9,7 @@ from functools import partial
 import ipywidgets as widgets
 
 from scphy.plot import markup
+from scphy.plot.canvas import shortened
 from scphy.plot.drawings import Frame, bare_tree_svg, tree_svg
 from scphy.plot.surface import RATE_NAMES
 from scphy.plot.tangles import on_shared_cells, tanglegram_svg
@@ -95,7 +96,9 @@ class SearchPanel(Panel):
         self._start(job, work, done)
 
     def _to_cellphy(self) -> None:
-        self._state.load(sources.of_data(self._state.run.scripted.attribute("data")))
+        run = self._state.run
+        bulk = (run.result.summary["bulk"],)
+        self._state.load(sources.of_data(run.scripted.attribute("data"), outgroup=bulk))
         self._say(
             "The data are now the sites that Scuphr found. Press Run for CellPhy's tree of them."
         )
@@ -113,7 +116,7 @@ class SearchPanel(Panel):
         new_runs, self._shown = self._shown[1:2] != (state.runs,), shown
         controls.show(self._figures, run and not searching)
         controls.show(self._onward, run and not searching and run.method == "scuphr")
-        self._notices.value = markup.bullets(run.result.notices) if run and not searching else ""
+        self._notices.value = markup.notices(run.result) if run and not searching else ""
         if searching:
             self._outcome.value = controls.styled("Searching…", "empty")
         elif run is None:
@@ -226,7 +229,7 @@ def _listed(run: Run) -> list[object]:
     summary = run.result.summary
     return [
         run.title,
-        repr(run.result.data),
+        f"{shortened(run.result.data.source, 20)}, {summary['cells']:,} × {summary['sites']:,}",
         summary["log_likelihood"],
         summary.get("aic"),
         summary["model"].get("ado"),

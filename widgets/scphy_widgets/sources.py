@@ -59,7 +59,7 @@ def of_data(data: Scripted, **more: Any) -> Source:
 def of_result(result: Scripted) -> Source:
     result = result.named("result")
     data, options = result.attribute("data"), result.value.summary.get("options", {})
-    outgroup = options.get("outgroup") or ()
+    outgroup = options.get("outgroup") or result.value.summary.get("bulk") or ()
     arguments = {}
     if result.value.summary["method"] == "scarlet":
         arguments = {
