@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from scphy import scarlet, scuphr, simulate
+    from scphy import datasets, io, plot, scarlet, scuphr, simulate
     from scphy.archive import load
     from scphy.cellphy.api import infer
     from scphy.cellphy.evaluation import evaluate, reroot
@@ -26,10 +26,13 @@ __all__ = [
     "ReadCounts",
     "Result",
     "bootstrap",
+    "datasets",
     "demo",
     "evaluate",
     "infer",
+    "io",
     "load",
+    "plot",
     "read",
     "reroot",
     "scarlet",

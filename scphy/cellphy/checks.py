@@ -18,6 +18,7 @@ from scphy.data import CellData, Genotypes, ReadCounts
 from scphy.errors import InputError, listed, whole_number
 from scphy.io import read
 from scphy.io.annotations import with_genes
+from scphy.io.matrix.codes import NO_NUCLEOTIDES
 from scphy.io.text import read_text
 from scphy.jobs.machine import require_memory
 from scphy.states import MISSING, UNKNOWN_BASE
@@ -100,6 +101,9 @@ def prepare(
         )
     if calls and isinstance(data, ReadCounts):
         raise InputError(f"{data.source}: holds read counts and no calls, so drop --calls (calls=)")
+
+    if not data.nucleotides and NO_NUCLEOTIDES not in data.notices:
+        notices.append(NO_NUCLEOTIDES)
 
     tips = Tips.of(data, calls=calls, phases=model != "GT10")
     if (tips.rows == tips.rows.max(axis=0)).all():

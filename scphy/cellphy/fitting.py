@@ -210,6 +210,7 @@ def estimates_on_bounds(model: Model, free: Free, tips: Tips) -> list[str]:
     # One phase of a heterozygote at zero is the rule on unphased data, and says nothing.
     totals = model.frequencies @ PHASES_OF if len(model.frequencies) == 16 else model.frequencies
     absent = [STATES[state] for state in np.flatnonzero(totals < 3 * LEAST_FREQUENCY)]
-    if absent and free.rates:
+    # Nor does a root that is never heterozygous.
+    if absent and free.rates and not model.rooted:
         found.append(f"frequency of {', '.join(absent)} = 0")
     return found

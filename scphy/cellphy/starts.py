@@ -62,8 +62,8 @@ def _hung_from(parent: np.ndarray, anchor: int) -> Tree:
 
 
 def with_lengths(tree: Tree) -> Tree:
-    """Fill in missing lengths so that a site changes about twice in all."""
-    lengths = np.where(tree.length >= 0, tree.length, 2 / tree.nodes)
+    """Fill in missing lengths on the short side, from where fitting converges best."""
+    lengths = np.where(tree.length >= 0, tree.length, 0.2 / tree.nodes)
     return replace(tree, length=lengths)
 
 

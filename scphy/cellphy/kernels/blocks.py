@@ -22,8 +22,17 @@ def multiply(
     matrix: np.ndarray, block: np.ndarray, product: np.ndarray, rows: int, columns: int
 ) -> None:
     """``product = matrix[:rows, :columns] @ block``."""
-    for row in range(rows):
-        store(product, row, weighted_sum(matrix[row], block, columns))
+    # Two rows at a time halve the loads, which otherwise set the pace.
+    for pair in range((rows + 1) // 2):
+        upper, lower = 2 * pair, min(2 * pair + 1, rows - 1)
+        lanes = load(block, 0)
+        upper_sum, lower_sum = matrix[upper, 0] * lanes, matrix[lower, 0] * lanes
+        for column in range(1, columns):
+            lanes = load(block, column)
+            upper_sum += matrix[upper, column] * lanes
+            lower_sum += matrix[lower, column] * lanes
+        store(product, upper, upper_sum)
+        store(product, lower, lower_sum)
 
 
 @inner_kernel

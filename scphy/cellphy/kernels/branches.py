@@ -22,7 +22,7 @@ NEWTON_STEPS = 12
 #: Log units. A step that promises less than this is the last.
 NEGLIGIBLE_GAIN = 0.01
 #: Of a site's terms, relative to the branch length. Sums below it are rounding noise.
-ROUNDING = 1e-7
+ROUNDING = 1e-8
 
 
 @inner_kernel
@@ -60,7 +60,7 @@ def _evaluate(
         factors[1, mode] = rate * (change + 1)
         factors[2, mode] = rate * rate * (change + 1)
     sums = team.sums[turn(team), team.first_block :]
-    floor = LEAST_LIKELIHOOD + ROUNDING * min(length, 0.01) * length
+    floor = LEAST_LIKELIHOOD + ROUNDING * min(length, 1.0)
     for block in range(len(terms)):
         weights = load(search.weights, block)
         likelihood = larger(weighted_sum(factors[0], terms[block], states), floor)
@@ -81,15 +81,11 @@ def _next_length(length: float, slope: float, curvature: float, one_change: floa
     # nearly linear, and Newton's method finds its zero far sooner than that of the slope.
     bend = slope + length * curvature
     if slope < 0:
-        if curvature >= 0:
-            return length / 100
-        if slope * length < curvature * length * length * 4:
-            return length + slope / curvature
-        return length * length * curvature / bend
+        return length * length * curvature / bend if curvature < 0 else length / 100
     furthest = max(8 * length, one_change)
     if bend < 0:
         return min(length * length * curvature / bend, furthest)
-    return length - slope / curvature if curvature < 0 else furthest
+    return min(length - slope / curvature, furthest) if curvature < 0 else furthest
 
 
 @inner_kernel
@@ -103,7 +99,7 @@ def fit_branch(search: Search, team: Team, node: int, neighbour: int) -> None:
         return
     branch = search.branches[node, slot_of(search, node, neighbour)]
     length = search.lengths[branch]
-    too_short, too_long = 0.0, math.inf
+    too_short, too_long = SHORTEST_BRANCH, LONGEST_BRANCH
     for _ in range(NEWTON_STEPS):
         slope, curvature = _evaluate(search, team, terms, length, np.bool_(True))
         if slope < 0:
@@ -114,8 +110,6 @@ def fit_branch(search: Search, team: Team, node: int, neighbour: int) -> None:
         proposal = min(max(proposal, SHORTEST_BRANCH), LONGEST_BRANCH)
         if not too_short <= proposal <= too_long:
             proposal = math.sqrt(too_short * too_long)
-        if not SHORTEST_BRANCH <= proposal <= LONGEST_BRANCH:
-            break
         gain, length = abs(slope * (proposal - length)), proposal
         if gain < NEGLIGIBLE_GAIN:
             break

@@ -100,7 +100,8 @@ def total(typing: Any, values: Any) -> Any:
         while count > 1:
             count //= 2
             lower = _pick(builder, vector, list(range(count)))
-            vector = builder.fadd(lower, _pick(builder, vector, list(range(count, 2 * count))))
+            upper = _pick(builder, vector, list(range(count, 2 * count)))
+            vector = builder.fadd(lower, upper, flags=["contract"])
         first = builder.extract_element(vector, ir.IntType(32)(0))
         return context.cast(builder, first, values.dtype, types.float64)
 

@@ -13,6 +13,9 @@ from scphy.cellphy.kernels.blocks import join, multiply
 from scphy.cellphy.kernels.lanes import LANES_64, load, store, total
 from scphy.compiled import bare_kernel, inner_kernel
 
+#: Loops of a constant length are unrolled, so the states that are always there get their own.
+FEWEST_STATES = 10
+
 
 class Problem(NamedTuple):
     """A binary tree, a model and the data. A tip has ``tip_table.shape[1]`` states."""
@@ -48,17 +51,21 @@ class Gradient(NamedTuple):
 @inner_kernel
 def _gather(table: np.ndarray, rows: np.ndarray, first: int, block: np.ndarray) -> None:
     for lane in range(LANES_64):
-        row = rows[first + lane]
-        for state in range(table.shape[1]):
-            block[state, lane] = table[row, state]
+        row = table[rows[first + lane]]
+        for state in range(FEWEST_STATES):
+            block[state, lane] = row[state]
+        for state in range(FEWEST_STATES, len(row)):
+            block[state, lane] = row[state]
 
 
 @inner_kernel
 def _scatter(block: np.ndarray, rows: np.ndarray, first: int, table: np.ndarray) -> None:
     for lane in range(LANES_64):
-        row = rows[first + lane]
-        for state in range(table.shape[1]):
-            table[row, state] += block[state, lane]
+        row = table[rows[first + lane]]
+        for state in range(FEWEST_STATES):
+            row[state] += block[state, lane]
+        for state in range(FEWEST_STATES, len(row)):
+            row[state] += block[state, lane]
 
 
 @inner_kernel

@@ -221,6 +221,8 @@ def _move_subtree(
     top = search.neighbours[joint, slot]
     pendant = 0.0 if top == search.ancestor else max(work.lengths[0, slot], search.least_half)
     _prune(search, joint, slot, work.lengths[0, first] + work.lengths[0, second])
+    if effort.places > 1:
+        fit_branch(search, team, work.places[0, 0], work.places[0, 1])
     _hang_subtree(search, work, top, pendant)
     found = _find_places(search, team, effort, work, current)
 
