@@ -15,6 +15,7 @@ KINDS = {"genotypes": "infer", "tumour": "scarlet", "bams": "scuphr"}
 
 _HELP = {
     "ado": "chance that an allele drops out",
+    "amplification_error": "chance that a copied base is wrong",
     "branch_variation": "standard deviation of the mutation rate among branches",
     "cells": "number of cells, without the healthy cell or the bulk",
     "depth": "mean reads per cell and site; genotypes then have likelihoods",
@@ -23,10 +24,14 @@ _HELP = {
     "error": "chance that a read, or a call made without reads, is wrong",
     "finite_sites": "let a site mutate more than once",
     "growth": "growth rate per generation, times the population's present size",
+    "length": "bases in the genome",
     "losses": "number of mutation losses",
     "min_branch_mutations": "least number of mutations on a branch",
     "missing": "chance that a cell has no data at a site",
     "mutations": "number of mutations; genotypes have one per site unless given",
+    "mutations_per_branch": "mean number of mutations on a branch",
+    "phased": "share of two-base blocks with a germline variant",
+    "read_length": "2 for the Scuphr paper's reads, or 100 for read pairs",
     "seed": "the same seed gives the same data",
     "signature": "the column of --spectrum to use",
     "site_variation": "standard deviation of the mutation rate among finite sites",
