@@ -5,14 +5,14 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
-from scphy.errors import InputError, announce, listed
+from scphy.errors import InputError, announce, listed, whole_number
 from scphy.files import PathLike
 from scphy.jobs import Checkpoint, Monitor, ProgressBar
 from scphy.jobs.machine import require_memory, thread_count
+from scphy.jobs.tasks import interruptibly
 from scphy.result import Result
 from scphy.scarlet.edges import as_rows
 from scphy.scarlet.inputs import read_counts
@@ -20,7 +20,7 @@ from scphy.scarlet.likelihood import ReadModel
 from scphy.scarlet.original_files import DOT_STYLES
 from scphy.scarlet.problem import Problem, assemble
 from scphy.scarlet.results import Run, build_result
-from scphy.scarlet.search import Findings, Search
+from scphy.scarlet.search import Search
 
 if TYPE_CHECKING:
     from scphy.simulate.copy_number import Tumour
@@ -88,7 +88,7 @@ def infer(
     encoding
         The code page of files that are not Unicode.
     seed
-        Only recorded: nothing in this method is random.
+        For the restarts of the search on hard data. A proved log-likelihood is the same for all.
     threads, monitor
         All cores and a progress bar by default. After ``monitor.cancel()`` or Ctrl-C the best
         solution so far is returned, with ``summary["stopped"]`` true.
@@ -96,6 +96,7 @@ def infer(
         A folder for the results, and whether to replace another run's there.
     """
     model, threads = ReadModel(error, alpha, beta), thread_count(threads)
+    seed = whole_number(seed, "seed")
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit must be 0 seconds or more, not {time_limit}")
     if dot_cells not in DOT_STYLES:
@@ -129,12 +130,13 @@ def infer(
                 problem.tree.states,
                 model,
                 time_limit=time_limit,
+                seed=seed,
                 monitor=monitor,
                 pool=pool,
                 threads=threads,
                 checkpoint=checkpoint,
             )
-            found = _until_interrupted(lambda: search.run(problem.trees, evidence), monitor)
+            found = interruptibly(lambda: search.run(problem.trees, evidence), monitor)
         result = build_result(problem, found, Run(options, monitor.cancelled))
         monitor.offer(result.phylogeny, result.log_likelihood)
     finally:
@@ -149,7 +151,7 @@ def demo() -> Tumour:
     """A small simulated tumour: try ``infer(tumour.counts, tumour.copy_number_tree)``."""
     from scphy.simulate.copy_number import tumour
 
-    return tumour(cells=80, mutations=16, states=4, losses=3, seed=1)
+    return tumour(cells=80, mutations=16, states=4, losses=3, seed=3)
 
 
 def _tree_options(problem: Problem) -> dict[str, Any]:
@@ -174,15 +176,3 @@ def _identity(problem: Problem, options: dict[str, Any]) -> dict[str, Any]:
         "sha256": problem.counts._checksum(),
         "states": digest(problem.counts.groups),
     } | {key: digest(value) if isinstance(value, list) else value for key, value in options.items()}
-
-
-def _until_interrupted(work: Callable[[], Findings], monitor: Monitor) -> Findings:
-    """Work on another thread, so that Ctrl-C reaches this one at once and loses nothing."""
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(work)
-        try:
-            while not wait([running], 0.1).done:
-                pass
-        except KeyboardInterrupt:
-            monitor.cancel()
-        return running.result()

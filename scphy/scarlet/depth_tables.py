@@ -1,8 +1,6 @@
 """Reading depths by cell and bin, and finding each mutation's bin."""
 
-import os
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,15 +9,20 @@ from typing import Any
 import numpy as np
 
 from scphy.errors import InputError, listed
-from scphy.io.annotations import plain_heading
+from scphy.io import headings
 from scphy.io.loci import bare_chromosome, locus
-from scphy.io.table import BLANKS, Row, Table, as_text, read_table, whole_number
+from scphy.io.table import BLANKS, Row, Table, as_text, integer_in
 from scphy.io.text import shown
+from scphy.scarlet.tables import (
+    open_cell_table,
+    open_table,
+    require_distinct,
+    require_width,
+    split_header,
+)
 
 _REGION = re.compile(r"(.{1,100}?)[:_.-](\d[\d,]{0,15})[-_:.–]+(\d[\d,]{0,15})", re.ASCII)
-_CHROMOSOME = ("chr", "chrom", "chromosome", "contig", "seqnames")
-_POSITION = ("pos", "position", "start")
-_MUTATION = ("mutation", "site", "name", "id", "variant", "snv")
+_PLACE = ("bin", "region", *headings.POSITION, "locus")
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,13 @@ def read_depths(
     source: Any, cells: Sequence[str] | None, notices: list[str], encoding: str | None = None
 ) -> Depths:
     """Read a table of cells by bins, or of bins by cells, keeping ``cells`` in their order."""
-    table = _table(source, "depths", notices, encoding).without_title(notices)
-    header, rows = table.rows[0], table.rows[1:]
-    if not rows or max(row.width for row in rows) < 2:
-        raise InputError(f"{table.source}: needs a header of bins and a row of depths per cell")
-    headings = header.fields
-    if all(len(row.fields) == len(headings) + 1 for row in rows):  # As R's write.table leaves it.
-        headings = ["", *headings]
-    words = [plain_heading(text) for text in headings[:3]]
-    is_bed = words[0] in _CHROMOSOME and words[1:] == ["start", "end"]
+    table, header = open_cell_table(source, "depths", notices, encoding)
+    rows, words = table.rows, [headings.plain(text) for text in header[:3]]
+    is_bed = words[0] in headings.CHROMOSOME and words[1:] == ["start", "end"]
     first = 3 if is_bed else 1
-    columns = headings[first:]
-    values = np.array([_numbers(table, row, first, len(headings)) for row in rows])
+    if not rows or not (columns := header[first:]):
+        raise InputError(f"{table.source}: needs a header of bins and a row of depths per cell")
+    values = np.array([_numbers(table, row, first, len(header)) for row in rows])
     labels = ["{}:{}-{}".format(*row.fields) if is_bed else row.fields[0] for row in rows]
     if cells is None:
         is_transposed = all(map(_REGION.fullmatch, labels)) and not all(map(_REGION.match, columns))
@@ -55,9 +53,8 @@ def read_depths(
         is_transposed = len(set(cells) & set(columns)) > len(set(cells) & set(labels))
     if is_bed or is_transposed:
         labels, columns, values = columns, labels, values.T
-    for noun, names in (("cell", labels), ("bin", columns)):
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise InputError(f"{table.source}: more than one {noun} is named {listed(repeated)}")
+    require_distinct(table.source, "cell", labels)
+    require_distinct(table.source, "bin", columns)
     if cells is not None:
         values, labels = _keep_cells(table.source, values, labels, cells, notices)
 
@@ -70,28 +67,8 @@ def read_depths(
     return Depths(table.source, labels, columns, values / medians[:, None])
 
 
-def _table(source: Any, name: str, notices: list[str], encoding: str | None) -> Table:
-    if isinstance(source, str | os.PathLike):
-        return read_table(os.path.expanduser(source), notices, encoding=encoding)
-    if not hasattr(source, "itertuples"):
-        raise InputError(f"{name}: give a path or a DataFrame, not {type(source).__name__}")
-    # Numbers in the index are names too, unless the first column holds the names.
-    if name == "depths" and source.index.name is None and not _starts_with_names(source):
-        source = source.rename_axis(index="cell")
-    return Table(name, read_table(source, notices).rows)
-
-
-def _starts_with_names(frame: Any) -> bool:
-    if frame.index.dtype.kind not in "iu" or not len(frame.columns):
-        return False
-    heading = plain_heading(str(frame.columns[0]))
-    is_text = frame.dtypes.iloc[0].kind not in "iuf"
-    return is_text or heading in ("cell", "cellid", "unnamed0", *_CHROMOSOME)
-
-
 def _numbers(table: Table, row: Row, first: int, width: int) -> np.ndarray:
-    if len(row.fields) < width or row.width > width:
-        raise InputError(f"{table.place(row)}: has {row.width} fields, but the header has {width}")
+    require_width(table, row, width)
     fields = row.fields[first:width]
     try:
         numbers = np.array(fields, dtype=np.float64)
@@ -148,7 +125,7 @@ def mutation_bins(
         name = "positions"
         places = {as_text(site): _place(place) for site, place in positions.items()}
     else:
-        table = _table(positions, "positions", notices, encoding)
+        table = open_table(positions, "positions", notices, encoding)
         name, places = table.source, _places(table, notices)
     if sites is not None and (unknown := sorted(places.keys() - set(sites))):
         notices.append(f"{Path(name).name}: the data have no mutation named {listed(unknown)}.")
@@ -189,11 +166,11 @@ def _places(table: Table, notices: list[str]) -> dict[str, str]:
     table, columns = _position_columns(table, notices)
     places: dict[str, str] = {}
     for row in table.rows:
-        site, *where = (row.fields[c] if c < len(row.fields) else "" for c in columns)
+        site, *where = map(row.get, columns)
         if all(text.lower() in BLANKS for text in where):
             continue
         if len(where) == 2:
-            position = whole_number(re.sub(r"^(\d{1,3})[.,]000$", r"\g<1>000", where[1]))
+            position = integer_in(where[1])
             if position is None or position < 0:
                 place = table.place(row, columns[2])
                 raise InputError(f"{place}: {shown(where[1])} is not a position")
@@ -206,16 +183,14 @@ def _places(table: Table, notices: list[str]) -> dict[str, str]:
 def _position_columns(table: Table, notices: list[str]) -> tuple[Table, list[int]]:
     """The rows below any header, and the columns of the mutation and of its place."""
     for start, row in enumerate(table.rows[:50]):
-        words = list(map(plain_heading, row.fields))
-        for wanted in ((_CHROMOSOME, _POSITION), (("bin", "locus", "region", *_POSITION),)):
-            columns = [next((words.index(w) for w in names if w in words), -1) for names in wanted]
-            others = [column for column in range(len(words)) if column not in columns]
-            if min(columns) >= 0 and others:
-                site = next((words.index(w) for w in _MUTATION if w in words), others[0])
-                rows = table.from_row(start, notices).rows[1:]
-                if all(len(below.fields) == len(words) + 1 for below in rows):
-                    rows = [Row(below.line, below.fields[1:]) for below in rows]
-                return Table(table.source, rows), [site, *columns]
+        if row.width < 2 or headings.find(row.fields, _PLACE) is None:
+            continue
+        table, header = split_header(table.from_row(start, notices))
+        found = [headings.find(header, names) for names in (headings.CHROMOSOME, headings.POSITION)]
+        found = [headings.find(header, _PLACE)] if None in found else found
+        place = [column for column in found if column is not None]
+        site = headings.find(header, (*headings.SITE, *headings.NAME), *place)
+        return table, [min({0, 1, 2} - set(place)) if site is None else site, *place]
     table = table.without_title(notices)
     width = table.rows[0].width
     if width not in (2, 3):

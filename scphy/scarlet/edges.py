@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from scphy.errors import InputError, listed
-from scphy.io.annotations import plain_heading
-from scphy.io.table import Row, Table, as_text, read_table
+from scphy.io.headings import plain
+from scphy.io.table import Row, Table, as_text
 from scphy.io.text import shown
 from scphy.scarlet.state_tree import Edge, StateTree
+from scphy.scarlet.tables import open_table
 
 _PARENT = ("parent", "from", "source", "parentstate")
 _CHILD = ("child", "to", "target", "childstate")
@@ -64,7 +65,7 @@ def read_edges(
 ) -> EdgeList:
     """Read a path, a DataFrame, a list of rows, or a mapping from (parent, child) to mutations."""
     if isinstance(source, str | os.PathLike):
-        table = read_table(os.path.expanduser(source), notices, encoding=encoding)
+        table = open_table(source, name, notices, encoding)
     else:
         table = Table(name, _rows_of(source, name))
     edges, known_sites = EdgeList(table.source, {}, {}), set(sites)
@@ -126,7 +127,7 @@ def _edge_rows(table: Table, states: Collection[str], notices: list[str]) -> lis
     """The rows below any title and header, as parent, child, mutations."""
     mentions = Counter(state_name(text, states) for row in table.rows for text in row.fields[:2])
     for start, row in enumerate(table.rows):
-        headings = list(map(plain_heading, row.fields))
+        headings = list(map(plain, row.fields))
         parent = next((headings.index(word) for word in _PARENT if word in headings), None)
         child = next((headings.index(word) for word in _CHILD if word in headings), None)
         if parent is not None and child is not None and row.fields[parent] not in states:

@@ -27,39 +27,50 @@ class Variables:
         return np.append(matrix, ancestry).astype(np.float64)
 
 
-def broken_rows(at: Variables, values: np.ndarray, weights: np.ndarray) -> Iterator[Rows]:
+def is_fraction(values: np.ndarray) -> np.ndarray:
+    return np.abs(values - 0.5) < 0.5 - VIOLATION
+
+
+def broken_rows(
+    at: Variables, values: np.ndarray, weights: np.ndarray, most_per_pair: int
+) -> Iterator[Rows]:
     """For each entry and kind of row, only the broken row that is dearest to mend."""
     b, r = values[at.b], values[at.r]
     related = r + r.T
     strength = np.abs(weights) + 1e-3
-    everyone = np.arange(len(b))
 
-    def dearest(excess: np.ndarray, rows: np.ndarray, a: int) -> np.ndarray:
+    def dearest(a: int, rows: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         excess[:, a] = 0
-        partners = (np.where(excess > VIOLATION, excess, 0) * strength[rows]).argmax(axis=1)
-        broken = excess[everyone[: len(rows)], partners] > VIOLATION
-        return np.stack([rows[broken], np.full(broken.sum(), a), partners[broken]])
+        price = excess * (excess > VIOLATION) * strength[rows]
+        broken = price.any(axis=1)
+        return rows[broken], price[broken].argmax(axis=1)
 
     for a in range(len(r)):
         # A row with a mutation has its ancestors.
-        rows = np.flatnonzero(b[:, a] < 1 - VIOLATION)
-        p, _, e = dearest(b[rows] + (r[a] - 1) - b[rows, a, None], rows, a)
-        yield Rows(np.stack([at.b[p, e], at.b[p, a], at.r[a, e]], axis=1), (1, -1, 1), 1)
+        rows = (b[:, a] < 1 - VIOLATION).nonzero()[0]
+        p, e = dearest(a, rows, b[rows] + (r[a] - 1) - b[rows, a, None])
+        if len(p):
+            yield Rows(np.array([at.b[p, e], at.b[p, a], at.r[a, e]]).T, (1, -1, 1), 1)
         # Of two mutations in one row, one is the other's ancestor.
-        rows = np.flatnonzero(b[:, a] > VIOLATION)
-        p, _, e = dearest(b[rows] - (related[a] + 1) + b[rows, a, None], rows, a)
-        terms = [at.b[p, e], at.b[p, a], at.r[a, e], at.r[e, a]]
-        yield Rows(np.stack(terms, axis=1), (1, 1, -1, -1), 1)
+        rows = (b[:, a] > VIOLATION).nonzero()[0]
+        p, e = dearest(a, rows, b[rows] - (related[a] + 1) + b[rows, a, None])
+        if len(p):
+            # A few clear carriers of both usually settle that.
+            order = np.lexsort((-np.minimum(strength[p, a], strength[p, e]), e))
+            kept = order[np.arange(len(e)) - np.searchsorted(e[order], e[order]) < most_per_pair]
+            p, e = p[kept], e[kept]
+            terms = [at.b[p, e], at.b[p, a], at.r[a, e], at.r[e, a]]
+            yield Rows(np.array(terms).T, (1, 1, -1, -1), 1)
 
     a, e = np.nonzero(np.triu(related > 1 + VIOLATION))
-    yield Rows(np.stack([at.r[a, e], at.r[e, a]], axis=1), (1, 1), 1)
+    yield Rows(np.array([at.r[a, e], at.r[e, a]]).T, (1, 1), 1)
 
 
 def broken_sibling_rows(at: Variables, values: np.ndarray) -> Iterator[Rows]:
     """A row has one at most of several unrelated mutations. Pairs alone allow half of each."""
     b, r = values[at.b], values[at.r]
     related = r + r.T
-    is_part = np.abs(b - 0.5) < 0.5 - VIOLATION
+    is_part = is_fraction(b)
     for p in np.flatnonzero(is_part.sum(axis=1) > 2):
         siblings: list[int] = []
         excess = -1.0

@@ -1,7 +1,5 @@
 """Checking read counts, and reading the cells' copy-number states."""
 
-import os
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,17 +8,14 @@ import numpy as np
 
 from scphy.data import ReadCounts
 from scphy.errors import InputError, listed
-from scphy.io.annotations import plain_heading
-from scphy.io.table import as_text, read_table
+from scphy.io import headings, read
+from scphy.io.table import as_text
 from scphy.io.text import shown
 from scphy.scarlet.edges import state_name
-
-STATE_HEADINGS = ("c", "cn", "state", "copynumberstate", "cluster", "clone", "group")
+from scphy.scarlet.tables import open_cell_table, open_table, require_distinct
 
 
 def read_counts(source: Any, encoding: str | None) -> ReadCounts:
-    from scphy.io import read
-
     counts = source if isinstance(source, ReadCounts) else read(source, encoding=encoding)
     if not isinstance(counts, ReadCounts):
         raise InputError(
@@ -29,8 +24,7 @@ def read_counts(source: Any, encoding: str | None) -> ReadCounts:
         )
     if not counts.cells or not counts.sites:
         raise InputError(f"{counts.source}: has no cells or no mutations")
-    if repeated := [site for site, count in Counter(counts.sites).items() if count > 1]:
-        raise InputError(f"{counts.source}: more than one mutation is named {listed(repeated)}")
+    require_distinct(counts.source, "mutation", counts.sites)
     variant, total = counts.variant, counts.total
     is_right = (variant >= 0) & (variant <= total) & (total < 2**53)
     is_right &= (variant == np.floor(variant)) & (total == np.floor(total))
@@ -59,15 +53,12 @@ def read_states(source: Any, notices: list[str], encoding: str | None = None) ->
         return dict(with_states(source, source.groups).groups)
     if isinstance(source, Mapping) or getattr(source, "ndim", 0) == 1 and hasattr(source, "items"):
         return {as_text(cell): state_name(as_text(state), ()) for cell, state in source.items()}
-    if not (isinstance(source, str | os.PathLike) or hasattr(source, "itertuples")):
-        raise InputError("states: give a mapping from cell to state, a path or a DataFrame")
-    table = read_table(source, notices, encoding=encoding).without_title(notices)
-    words = list(map(plain_heading, table.rows[0].fields))
-    if all(len(row.fields) == len(words) + 1 for row in table.rows[1:]) and table.rows[1:]:
-        words = ["", *words]  # As R's write.table leaves it.
-    named = [words.index(word, 1) for word in STATE_HEADINGS if word in words[1:]]
-    column, states = named[0] if named else 1, {}
-    for row in table.rows[bool(named) :]:
+    table, header = open_cell_table(source, "states", notices, encoding)
+    column = headings.find(header, (*headings.STATE, *headings.GROUP), 0)
+    if column is None:
+        table, column = open_table(source, "states", [], encoding).without_title([]), 1
+    states: dict[str, str] = {}
+    for row in table.rows:
         if row.width <= column:
             raise InputError(f"{table.place(row)}: needs a cell and its state")
         state = state_name(row.fields[column], ())

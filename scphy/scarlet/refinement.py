@@ -1,19 +1,19 @@
 """The exact test of whether an error-free matrix fits a copy-number tree."""
 
-import os
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from scphy.errors import InputError, announce, listed
-from scphy.io.table import read_table, whole_number
+from scphy.io import headings
+from scphy.io.table import whole_number
 from scphy.io.text import shown
 from scphy.scarlet.edges import as_tree, read_edges, state_name
 from scphy.scarlet.inputs import read_states
 from scphy.scarlet.phylogeny import Obstacle, complete, smallest_obstacle
 from scphy.scarlet.state_tree import StateTree
+from scphy.scarlet.tables import open_cell_table, require_distinct, require_width
 
 
 @dataclass(frozen=True)
@@ -140,17 +140,10 @@ class _Test:
 
 
 def _read_matrix(source: Any, states: Any, notices: list[str]) -> Matrix:
-    if hasattr(source, "itertuples"):
-        if not len(source.columns) or source.columns[0] not in ("cell", "cell_id", "Unnamed: 0"):
-            source = source.rename_axis(index="cell")
-    elif not isinstance(source, str | os.PathLike):
-        raise InputError("matrix: give a path or a DataFrame of cells by mutations")
-    table = read_table(source, notices).without_title(notices)
-    header, rows = table.rows[0].fields, table.rows[1:]
-    if rows and all(len(row.fields) == len(header) + 1 for row in rows):
-        header = ["", *header]  # As R's write.table leaves it.
+    table, header = open_cell_table(source, "matrix", notices)
+    rows = table.rows
     first = 2 if states is None else 1
-    if states is None and "".join(header[1:2]).lower() not in ("c", "cn", "state"):
+    if states is None and headings.find(header[1:2], headings.STATE) is None:
         raise InputError(f"{table.source}: give states=, or the states in a first column named c")
     if not rows or len(header) <= first:
         raise InputError(f"{table.source}: has no cells or no mutations")
@@ -158,17 +151,15 @@ def _read_matrix(source: Any, states: Any, notices: list[str]) -> Matrix:
     codes |= {"false": False, "true": True}
     carries = np.empty((len(rows), len(header) - first), dtype=bool)
     for row, values in zip(rows, carries, strict=True):
-        if len(row.fields) != len(header):
-            raise InputError(f"{table.place(row)}: has {row.width} fields, not {len(header)}")
-        for column, text in enumerate(row.fields[first:]):
+        require_width(table, row, len(header))
+        for column, text in enumerate(row.fields[first : len(header)]):
             code = text.lower() if text.lower() in codes else str(whole_number(text))
             if code not in codes:
                 raise InputError(f"{table.place(row, first + column)}: {shown(text)} is not 0 or 1")
             values[column] = codes[code]
     cells, sites = [row.fields[0] for row in rows], header[first:]
-    for noun, names in (("cell", cells), ("mutation", sites)):
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise InputError(f"{table.source}: more than one {noun} is named {listed(repeated)}")
+    require_distinct(table.source, "cell", cells)
+    require_distinct(table.source, "mutation", sites)
     if states is None:
         state_of = {row.fields[0]: state_name(row.fields[1], ()) for row in rows}
     else:

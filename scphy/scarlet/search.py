@@ -16,6 +16,7 @@ from scphy.data import ReadCounts
 from scphy.jobs import Checkpoint, Monitor
 from scphy.scarlet import placement
 from scphy.scarlet.likelihood import ReadModel
+from scphy.scarlet.mutation_tree import MutationTree
 from scphy.scarlet.state_tree import StateTree
 from scphy.scarlet.subproblem import Subproblem
 
@@ -121,6 +122,7 @@ class Search:
         model: ReadModel,
         *,
         time_limit: float | None,
+        seed: int,
         monitor: Monitor,
         pool: Executor,
         threads: int,
@@ -128,7 +130,7 @@ class Search:
     ) -> None:
         self._deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         self._monitor, self._pool, self._threads = monitor, pool, threads
-        self._checkpoint = checkpoint
+        self._counts, self._checkpoint, self._seed = counts, checkpoint, seed
         self.absent = model.absent(counts.variant, counts.total)
         self.present = model.present(counts.variant, counts.total)
         self.weights = self.present - self.absent
@@ -165,6 +167,8 @@ class Search:
         # Each step leaves a share of the time to the next.
         fits = self._improve(placed, "Searching", self._after_share(0.4), at_least=1)
         fits.sort(key=lambda fit: -fit.log_likelihood)
+        so_far, _ = MutationTree.of_fit(fits[0], self._counts.sites).cell_tree(self._counts.cells)
+        self._monitor.offer(so_far, fits[0].log_likelihood)
         self._prove(fits, "Proving", self._after_share(0.8 if weigh_losses else 1))
         highest = max(fit.log_likelihood for fit in fits)
         fits.sort(
@@ -227,7 +231,7 @@ class Search:
             part, began = parts[index], time.monotonic()
             # One hard subproblem must not use up the time of those that wait behind it.
             share = 1.0 if index >= len(parts) - self._threads else 0.6
-            part.prove(self._stopper(began + share * (deadline - began)))
+            part.prove(self._stopper(began + share * (deadline - began)), self._seed)
             if self._checkpoint and time.monotonic() - began > CHECKPOINT_AFTER_SECONDS:
                 solution = {"matrix": part.matrix, "bound": np.array(part.bound)}
                 self._checkpoint.save(f"state-{self._keys[part]}", solution)

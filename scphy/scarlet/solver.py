@@ -57,7 +57,16 @@ class LazyProgram:
         # Presolve cannot be interrupted, and would discard the basis.
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_iteration_limit", PIVOTS_BETWEEN_CHECKS)
-        self._highs.cbMipInterrupt += lambda event: event.interrupt(must_stop())
+        for question in (self._highs.cbMipInterrupt, self._highs.cbIpmInterrupt):
+            question.subscribe(lambda event: event.interrupt(must_stop()))
+
+    def extend(self, count: int) -> np.ndarray:
+        """Further variables, which start at 0 and cost nothing."""
+        self._start, self._cost, self._fixed = (
+            np.pad(array, (0, count)) for array in (self._start, self._cost, self._fixed)
+        )
+        self._column = np.pad(self._column, (0, count), constant_values=-1)
+        return np.arange(len(self._start) - count, len(self._start))
 
     def add(self, rows: Rows) -> None:
         for first in range(0, len(rows.variables), ROWS_BETWEEN_CHECKS):
@@ -89,11 +98,18 @@ class LazyProgram:
 
     def solve_relaxed(self) -> np.ndarray:
         """The best values between 0 and 1."""
-        while True:
+        highs, slices = self._highs, 0
+        patience = 2 + highs.getNumRow() // (4 * PIVOTS_BETWEEN_CHECKS)
+        while not slices or highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
             self._check()
-            self._highs.run()
-            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                break
+            if slices == patience:
+                # The simplex method crawls where many solutions are equally good.
+                highs.setOptionValue("solver", "ipm")
+                self._run_aside()
+                highs.setOptionValue("solver", "choose")
+            else:
+                highs.run()
+            slices += 1
         values = self._optimum()
         self.bound = max(self.bound, self._highs.getObjectiveValue())
         return values
@@ -108,22 +124,27 @@ class LazyProgram:
         self._highs.changeColsBounds(len(hopeless), hopeless, values, values)
 
     def solve_whole(self, known: np.ndarray) -> np.ndarray:
-        """The best values of 0 or 1, given a known solution to start from."""
+        """The best values of 0 or 1, given the first variables of a known solution."""
         highs, columns = self._highs, np.arange(len(self._moves))
         highs.setOptionValue("presolve", "on")
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
-        highs.setSolution(len(columns), columns, np.abs(known - self._start)[self._entered])
-        # HiGHS can go seconds without asking whether to stop, so it is left to stop by itself.
+        given = np.flatnonzero(self._entered < len(known))
+        moved = np.abs(known - self._start[: len(known)])[self._entered[given]]
+        highs.setSolution(len(given), given, moved)
+        self._run_aside()
+        self.bound = max(self.bound, highs.getInfo().mip_dual_bound)
+        return self._optimum().round()
+
+    def _run_aside(self) -> None:
+        """HiGHS can go seconds without asking whether to stop, so it may be left to end alone."""
         pool = ThreadPoolExecutor(1)
-        run = pool.submit(highs.run)
+        run = pool.submit(self._highs.run)
         pool.shutdown(wait=False)
         while not wait([run], POLL_SECONDS).done:
             if self._must_stop() and not wait([run], 4 * POLL_SECONDS).done:
                 raise Unfinished
         run.result()
-        self.bound = max(self.bound, highs.getInfo().mip_dual_bound)
-        return self._optimum().round()
 
     def _optimum(self) -> np.ndarray:
         # PuLP's own status reads "Optimal" after a time-out too.

@@ -1,11 +1,12 @@
 """Step 2: the likeliest perfect phylogeny inside one copy-number state."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from scphy.scarlet.inequalities import Variables, broken_rows, broken_sibling_rows
+from scphy.scarlet.chains import chain_rows, undecided_chains
+from scphy.scarlet.inequalities import Variables, broken_rows, broken_sibling_rows, is_fraction
 from scphy.scarlet.local_search import attach, climb
 from scphy.scarlet.phylogeny import complete, conflicts, lineages
 from scphy.scarlet.solver import LazyProgram, Rows, Unfinished
@@ -14,6 +15,9 @@ from scphy.scarlet.solver import LazyProgram, Rows, Unfinished
 LOSS_WEIGHT = -1e-5
 #: A solution this close to the bound is optimal.
 TOLERANCE = 1e-6
+#: With this many mutations on one branch the proof may not finish, so the search restarts.
+LONG_CHAIN = 12
+RESTARTS = 20
 
 
 class Subproblem:
@@ -33,16 +37,16 @@ class Subproblem:
 
     def __init__(self, weights: np.ndarray, ones: np.ndarray, zeros: np.ndarray) -> None:
         free_cells = np.zeros(weights.shape, dtype=bool)
-        self._fixed = np.vstack([free_cells, ones | zeros])
-        self._preferred = np.vstack([weights > 0, ones])
-        self._costs = np.abs(np.vstack([weights, np.where(ones | zeros, 0, LOSS_WEIGHT)]))
+        self.fixed = np.vstack([free_cells, ones | zeros])
+        self.preferred = np.vstack([weights > 0, ones])
+        self.costs = np.abs(np.vstack([weights, np.where(ones | zeros, 0, LOSS_WEIGHT)]))
         # Only the heuristic sees fixed entries as weights, and `offer` checks its answers.
-        strength = np.where(self._fixed, 2 * self._costs.sum() + 1, self._costs)
-        self._weights = np.where(self._preferred, strength, -strength)
+        strength = np.where(self.fixed, 2 * self.costs.sum() + 1, self.costs)
+        self.weights = np.where(self.preferred, strength, -strength)
         anchors = complete(ones, zeros)
         assert isinstance(anchors, np.ndarray)
-        self.matrix, self.cost, self.bound = self._preferred, np.inf, 0.0
-        self.offer(self._preferred)
+        self.matrix, self.cost, self.bound = self.preferred, np.inf, 0.0
+        self.offer(self.preferred)
         if not self.proved:
             self.offer(np.vstack([free_cells, anchors]))
 
@@ -52,78 +56,104 @@ class Subproblem:
 
     def offer(self, matrix: np.ndarray) -> bool:
         """Say whether a matrix is valid; if so, refit its rows and keep it unless it is worse."""
-        if conflicts(matrix).any() or (matrix != self._preferred)[self._fixed].any():
+        if conflicts(matrix).any() or (matrix != self.preferred)[self.fixed].any():
             return False
         # Refitting changes the columns' sizes, and with them the tree that the matrix spells.
         for _ in range(10):
-            refitted = attach(lineages(matrix), self._weights)
+            refitted = attach(lineages(matrix), self.weights)
             if (refitted == matrix).all():
                 break
             matrix = refitted
-        cost = float(self._costs[matrix != self._preferred].sum())
+        cost = float(self.costs[matrix != self.preferred].sum())
         if cost < self.cost:
             self.matrix, self.cost = matrix, cost
         return True
 
-    def improve(self, must_stop: Callable[[], bool]) -> None:
-        """Search for a good solution, without proof."""
-        if not self.proved:
-            self._climb_from(lineages(self.matrix), must_stop)
-
-    def _climb_from(self, tree: np.ndarray, must_stop: Callable[[], bool]) -> None:
-        self.offer(attach(climb(tree, self._weights, must_stop), self._weights))
-
-    def prove(self, must_stop: Callable[[], bool]) -> None:
-        """Solve the integer program, adding its rows only as they are broken."""
-        if self.proved or must_stop():
+    def improve(self, must_stop: Callable[[], bool], by_way_of: np.ndarray | None = None) -> None:
+        """Search for a good solution, without proof; first under other weights, if given."""
+        if self.proved:
             return
-        at = Variables(*self.matrix.shape)
+        tree = lineages(self.matrix)
+        if by_way_of is not None:
+            tree = climb(tree, by_way_of, must_stop)
+        self.offer(attach(climb(tree, self.weights, must_stop), self.weights))
+
+    def prove(self, must_stop: Callable[[], bool], seed: int = 0) -> None:
+        """Solve the integer program, adding its rows only as they are broken."""
+        if not (self.proved or must_stop()):
+            _Proof(self, must_stop, seed).run()
+
+
+class _Proof:
+    """One attempt to raise a subproblem's bound, and lower its cost, until they meet."""
+
+    def __init__(self, part: Subproblem, must_stop: Callable[[], bool], seed: int) -> None:
+        self.part, self.must_stop, self.seed = part, must_stop, seed
+        self.at = Variables(*part.matrix.shape)
         # Starting from the best known tree brings in first the rows that will matter.
-        values = at.values(self._preferred, lineages(self.matrix))
-        for_pairs = np.zeros(at.r.size, dtype=bool)
-        program = LazyProgram(
-            values, np.append(self._costs, for_pairs), np.append(self._fixed, for_pairs), must_stop
-        )
+        self.values = self.at.values(part.preferred, lineages(part.matrix))
+        for_pairs = np.zeros(self.at.r.size, dtype=bool)
+        costs, fixed = np.append(part.costs, for_pairs), np.append(part.fixed, for_pairs)
+        self.program = LazyProgram(self.values, costs, fixed, must_stop)
+        self.chains: list[set[int]] = []
+        self.most_per_pair = 1 + len(part.matrix) // 100
+
+    def run(self) -> None:
+        part, program = self.part, self.program
         try:
-            while self._add(program, self._broken(at, values), must_stop):
-                values = program.solve_relaxed()
-                if self._is_settled(program, values[at.b]):
-                    return
-            program.fix_hopeless(self.cost)
-            while True:
-                values = program.solve_whole(at.values(self.matrix, lineages(self.matrix)))
-                if self._is_settled(program, values[at.b]):
-                    return
-                self._climb_towards(values[at.b], must_stop)
-                if self.proved or not self._add(program, self._broken(at, values), must_stop):
-                    return
+            while not part.proved and (self._add(self._broken()) or self._add(self._new_chains())):
+                self._take(program.solve_relaxed())
+            if not part.proved:
+                program.fix_hopeless(part.cost)
+            while not part.proved:
+                self._take(program.solve_whole(self.at.values(part.matrix, lineages(part.matrix))))
+                if not part.proved:
+                    # The tree most like this solution may lead out of a local optimum.
+                    votes = np.where(part.fixed, part.weights, 2 * self.values[self.at.b] - 1)
+                    part.improve(self.must_stop, by_way_of=votes)
+                if not part.proved and not self._add(self._broken()):
+                    break
         except Unfinished:
-            self.bound = program.bound
+            part.bound = max(part.bound, program.bound)
 
-    def _broken(self, at: Variables, values: np.ndarray) -> Iterable[Rows]:
-        yield from broken_rows(at, values, self._weights)
-        yield from broken_sibling_rows(at, values)
-
-    def _is_settled(self, program: LazyProgram, entries: np.ndarray) -> bool:
+    def _take(self, values: np.ndarray) -> None:
         """An optimum under some of the rows that breaks none of the others is the optimum."""
-        self.bound = program.bound
-        if np.abs(entries - entries.round()).max() < 1e-6 and self.offer(entries > 0.5):
-            self.bound = self.cost
-        return self.proved
+        part, entries = self.part, values[self.at.b]
+        self.values, part.bound = values, max(part.bound, self.program.bound)
+        if not is_fraction(entries).any() and part.offer(entries > 0.5):
+            part.bound = part.cost
 
-    def _climb_towards(self, entries: np.ndarray, must_stop: Callable[[], bool]) -> None:
-        """Leave a local optimum by way of the tree most like the program's solution."""
-        votes = np.where(self._fixed, self._weights, 2 * entries - 1)
-        self._climb_from(climb(lineages(self.matrix), votes, must_stop), must_stop)
+    def _broken(self) -> Iterator[Rows]:
+        self.most_per_pair *= 2
+        yield from broken_rows(self.at, self.values, self.part.weights, self.most_per_pair)
+        yield from broken_sibling_rows(self.at, self.values)
 
-    @staticmethod
-    def _add(program: LazyProgram, batches: Iterable[Rows], must_stop: Callable[[], bool]) -> bool:
+    def _new_chains(self) -> Iterator[Rows]:
+        for chain in undecided_chains(self.at, self.values):
+            if any(known.issuperset(chain) for known in self.chains):
+                continue
+            if len(chain) >= LONG_CHAIN > max(map(len, self.chains), default=0):
+                self._search_harder()
+            self.chains.append(set(chain))
+            yield from chain_rows(self.program, self.at, self.values, self.part.weights, chain)
+
+    def _search_harder(self) -> None:
+        """Climb again from the best trees for randomly reweighted cells."""
+        part, random = self.part, np.random.default_rng(self.seed)
+        for _ in range(RESTARTS):
+            if self.must_stop():
+                return
+            emphasis = random.exponential(size=(len(part.weights), 1)) ** 2
+            reweighted = np.where(part.fixed, emphasis.max(), emphasis) * part.weights
+            part.improve(self.must_stop, by_way_of=reweighted)
+
+    def _add(self, batches: Iterable[Rows]) -> bool:
         by_form = defaultdict(list)
         for rows in batches:
-            if must_stop():
+            if self.must_stop():
                 raise Unfinished
             if len(rows.variables):
                 by_form[rows.coefficients, rows.limit].append(rows.variables)
         for form, variables in by_form.items():
-            program.add(Rows(np.concatenate(variables), *form))
+            self.program.add(Rows(np.concatenate(variables), *form))
         return bool(by_form)

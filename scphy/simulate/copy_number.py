@@ -24,6 +24,7 @@ BIN_NOISE = 0.12
 #: Amplification favours one allele: a carrier's variant fraction is Beta(this, this).
 ALLELE_BALANCE = 0.25
 SHARE_UNCOVERED = 0.04
+SHARE_PROLONGING = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +86,7 @@ def tumour(
     *,
     cells: int = 100,
     mutations: int = 20,
+    mutations_per_branch: int = 1,
     states: int = 4,
     losses: int = 3,
     depth: float = 100,
@@ -96,6 +98,8 @@ def tumour(
 
     Parameters
     ----------
+    mutations_per_branch
+        How many arise together, with no cell between them.
     states
         Copy-number states, the normal one included. Each gets at least one cell.
     losses
@@ -110,6 +114,7 @@ def tumour(
         ("states", states, 1, np.inf),
         ("cells", cells, states, np.inf),
         ("mutations", mutations, 1, np.inf),
+        ("mutations_per_branch", mutations_per_branch, 1, np.inf),
         ("losses", losses, 0, np.inf),
         ("depth", depth, 0, 1e9),
         ("error", error, 0, 1),
@@ -120,7 +125,9 @@ def tumour(
             limits = f"at least {low}" if high == np.inf else f"between {low} and {high:g}"
             raise InputError(f"{name} must be {limits}, not {value}")
     random = np.random.default_rng(seed)
-    vertex_genotypes, vertex_states, founders, edges = _grow(random, mutations, states, losses)
+    vertex_genotypes, vertex_states, founders, edges = _grow(
+        random, mutations, mutations_per_branch, states, losses
+    )
     vertices = np.append(founders, random.integers(len(vertex_states), size=cells - states))
     vertices = random.permutation(vertices)
     genotypes, cell_states = vertex_genotypes[vertices], vertex_states[vertices]
@@ -160,22 +167,27 @@ def tumour(
 
 
 def _grow(
-    random: np.random.Generator, mutations: int, states: int, losses: int
+    random: np.random.Generator, mutations: int, per_branch: int, states: int, losses: int
 ) -> tuple[np.ndarray, np.ndarray, list[int], list[tuple[int, int]]]:
     """Each vertex's genotype and state, each state's first vertex, and the edges between states."""
-    # A vertex brings one mutation or, if negative, a new state. A mutation comes first, on a trunk.
-    events = random.permutation(mutations)
-    events = np.append(events[0], random.permutation([*events[1:], *[-1] * (states - 1)]))
-    parents = [0, 0, *(int(random.integers(1, vertex)) for vertex in range(2, len(events) + 1))]
+    # A vertex brings some mutations or, with none, a new state. States arise at even intervals.
+    events = np.array_split(random.permutation(mutations), -(-mutations // per_branch))
+    for place in np.linspace(len(events), 0, states + 1)[1:-1]:
+        events.insert(max(1, round(place)), np.zeros(0, dtype=int))
+    parents = [0, 0]
+    for vertex in range(2, len(events) + 1):
+        # Many vertices prolong the newest branch, so that new states have descendants.
+        prolongs = not events[vertex - 2].size or random.random() < SHARE_PROLONGING
+        parents.append(vertex - 1 if prolongs else int(random.integers(1, vertex)))
     genotypes = np.zeros((len(parents), mutations), dtype=np.uint8)
     ancestry = np.eye(len(parents), dtype=bool)
     vertex_states = np.zeros(len(parents), dtype=int)
     founders, edges = [0], []
-    for vertex, event in enumerate(events.astype(int).tolist(), start=1):
+    for vertex, event in enumerate(events, start=1):
         parent = parents[vertex]
         genotypes[vertex], vertex_states[vertex] = genotypes[parent], vertex_states[parent]
         ancestry[vertex] |= ancestry[parent]
-        if event >= 0:
+        if event.size:
             genotypes[vertex, event] = 1
         else:
             edges.append((int(vertex_states[parent]), len(founders)))

@@ -1,0 +1,56 @@
+"""What SCARLET's readers of small tables have in common."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from scphy.errors import InputError, listed
+from scphy.io import headings
+from scphy.io.table import Row, Table, read_table
+
+
+def open_table(source: Any, name: str, notices: list[str], encoding: str | None = None) -> Table:
+    """Read a path, or a DataFrame that messages will call ``name``."""
+    if isinstance(source, str | os.PathLike):
+        return read_table(os.path.expanduser(source), notices, encoding=encoding)
+    if not hasattr(source, "itertuples"):
+        raise InputError(f"{name}: give a path or a DataFrame, not {type(source).__name__}")
+    return replace(read_table(source, notices), source=name)
+
+
+def open_cell_table(
+    source: Any, name: str, notices: list[str], encoding: str | None = None
+) -> tuple[Table, list[str]]:
+    """The rows and the header of a table whose first column names its rows."""
+    if hasattr(source, "itertuples") and source.index.name is None and not _has_names(source):
+        source = source.rename_axis(index=["cell"] * source.index.nlevels)
+    return split_header(open_table(source, name, notices, encoding).without_title(notices))
+
+
+def _has_names(frame: Any) -> bool:
+    """Whether the first column holds the names. If not, the index does, even if it only counts."""
+    if frame.index.dtype.kind not in "iu" or not len(frame.columns):
+        return False
+    heading = headings.plain(str(frame.columns[0]))
+    is_text = frame.dtypes.iloc[0].kind not in "iufb" and heading not in headings.STATE
+    return is_text or heading in ("unnamed0", *headings.CELL, *headings.CHROMOSOME)
+
+
+def split_header(table: Table) -> tuple[Table, list[str]]:
+    """Take off the first row, and give it the empty corner that R leaves out."""
+    header, rows = table.rows[0].fields, table.rows[1:]
+    if rows and all(len(row.fields) == len(header) + 1 for row in rows):
+        header = ["", *header]
+    return replace(table, rows=rows), header
+
+
+def require_width(table: Table, row: Row, width: int) -> None:
+    if len(row.fields) < width or row.width > width:
+        raise InputError(f"{table.place(row)}: has {row.width} fields, but the header has {width}")
+
+
+def require_distinct(source: str, noun: str, names: Iterable[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{source}: more than one {noun} is named {listed(repeated)}")
