@@ -58,9 +58,7 @@ class Surface:
         return [float(shares[0]), float(1 - shares[1])] if inside else []
 
 
-def survey(
-    tuner: Any, *, log_likelihood: Callable[..., float] | None = None
-) -> Surface:
+def survey(tuner: Any, *, log_likelihood: Callable[..., float] | None = None) -> Surface:
     """Score a coarse grid around the peak, and interpolate.
 
     ``log_likelihood`` stands in for the tuner's own, for a caller who may want to interrupt.

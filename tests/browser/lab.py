@@ -42,7 +42,9 @@ def chromium():
     with sync_playwright() as playwright:
         for executable in [*on_path, None]:
             try:
-                browser = playwright.chromium.launch(executable_path=executable, args=_CHROMIUM_FLAGS)
+                browser = playwright.chromium.launch(
+                    executable_path=executable, args=_CHROMIUM_FLAGS
+                )
                 break
             except Error as error:
                 reason = error.message.splitlines()[0]

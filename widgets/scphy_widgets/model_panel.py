@@ -59,6 +59,7 @@ class ModelPanel(Panel):
         self._picture = Picture(self._guard, Frame(most_height=320))
         self._picture.hint = "Point at the heatmap for the evidence. Drag to zoom."
         self._choice = ModelChoice(self)
+        self._state.observe(lambda _change: self._drop_run(), "run")
         rates = controls.column(
             self._sliders, self._advice, controls.row(self._reset), self._interval
         )
@@ -73,6 +74,11 @@ class ModelPanel(Panel):
 
     def _values(self) -> dict[str, float]:
         return {rate: control.rate() for rate, control in self._controls.items()}
+
+    def _drop_run(self) -> None:
+        """Also in a hidden tab. The empty task ends the survey of the run that has gone."""
+        self._run = None
+        self._surveying.submit(lambda: None)
 
     def _refresh(self) -> None:
         state, run = self._state, self._state.run

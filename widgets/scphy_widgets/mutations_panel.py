@@ -121,7 +121,9 @@ class MutationsPanel(Panel):
         else:
             title = f"All branches: {counted(listed.sum(), 'change')}"
             unmapped = len(scene.result.unmapped)
-            detail = f"{counted(unmapped, 'site')} with no change on any branch." if unmapped else ""
+            detail = (
+                f"{counted(unmapped, 'site')} with no change on any branch." if unmapped else ""
+            )
 
         def draw(frame: Frame) -> str:
             shown = {"highlight": nodes, "sites": sites, "carriers": set(carriers)}
