@@ -90,6 +90,7 @@ def load(source: PathLike | BinaryIO | bytes) -> Result:
 
 def _read(stream: BinaryIO, name: str) -> Result:
     try:
+        stream.seek(0)
         if stream.read(2) != b"PK":
             raise InputError(f"{name}: is not a saved scphy result")
         with Reader(stream) as archive:
