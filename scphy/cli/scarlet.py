@@ -10,7 +10,7 @@ from scphy.io.options import CELLS_IN
 from scphy.scarlet.api import TIME_LIMIT, infer
 from scphy.scarlet.original_files import DOT_STYLES
 
-_READING = ("genes", "field", "total", "cells_in", "sheet", "encoding")
+_READING = ("genes", "field", "cells_in", "sheet", "encoding")
 _PASSED_ON = (
     *("losses", "normal_state", "states", "depths", "positions", "threshold", "min_drop"),
     *("error", "alpha", "beta", "evidence", "time_limit", "dot_cells", "encoding"),
@@ -32,8 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--genes", metavar="FILE", help="table of gene names by site")
     add("--field", type=str.upper, choices=["AD"], help="take the counts from a VCF")
-    add("--total", metavar="FILE", help="matrix of total reads, if COUNTS is one of variant reads")
-    add("--cells-in", choices=CELLS_IN, help="where those matrices have their cells")
+    add("--cells-in", choices=CELLS_IN, help="where the table of counts has its cells")
     add("--sheet", metavar="NAME", help="the sheet of an Excel workbook that holds the counts")
     add("--encoding", metavar="NAME", help="code page of text that is not Unicode, such as cp1251")
     add = parser.add_argument_group("copy number").add_argument

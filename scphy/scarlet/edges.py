@@ -105,7 +105,7 @@ def _rows_of(source: Any, name: str) -> list[Row]:
         source = [*headings, *source.itertuples(index=False, name=None)]
     elif isinstance(source, Mapping):
         source = [_flattened(item) for item in source.items()]
-    rows = list(source) if _is_collection(source) else [None]
+    rows: list[Any] = list(source) if _is_collection(source) else [None]
     if not all(map(_is_collection, rows)):
         raise InputError(
             f"{name}: give a path, a DataFrame, rows of parent, child and mutations, "
@@ -202,6 +202,6 @@ def as_rows(tree: StateTree, pairs: Iterable[Edge], sites: Sequence[str]) -> lis
     """The form that ``read_edges`` takes."""
     return [
         [tree.states[pair[0]], tree.states[pair[1]]]
-        + [sites[site] for site in np.flatnonzero(tree.supported.get(pair, []))]
+        + [sites[site] for site in np.flatnonzero(tree.supported.get(pair, [])).tolist()]
         for pair in pairs
     ]

@@ -62,8 +62,8 @@ def broken_rows(
             terms = [at.b[p, e], at.b[p, a], at.r[a, e], at.r[e, a]]
             yield Rows(np.array(terms).T, (1, 1, -1, -1), 1)
 
-    a, e = np.nonzero(np.triu(related > 1 + VIOLATION))
-    yield Rows(np.array([at.r[a, e], at.r[e, a]]).T, (1, 1), 1)
+    both_ways = np.triu(related > 1 + VIOLATION)
+    yield Rows(np.array([at.r[both_ways], at.r.T[both_ways]]).T, (1, 1), 1)
 
 
 def broken_sibling_rows(at: Variables, values: np.ndarray) -> Iterator[Rows]:
@@ -74,7 +74,7 @@ def broken_sibling_rows(at: Variables, values: np.ndarray) -> Iterator[Rows]:
     for p in np.flatnonzero(is_part.sum(axis=1) > 2):
         siblings: list[int] = []
         excess = -1.0
-        for a in sorted(np.flatnonzero(is_part[p]), key=lambda a: -b[p, a]):
+        for a in sorted(np.flatnonzero(is_part[p]).tolist(), key=lambda a: -b[p, a]):
             if (adds := b[p, a] - related[a, siblings].sum()) > VIOLATION:
                 siblings.append(a)
                 excess += adds

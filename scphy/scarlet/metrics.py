@@ -36,7 +36,7 @@ def _containment(genotypes: np.ndarray) -> np.ndarray:
     """[mutations, mutations] True where every cell below the first is below the second."""
     below = (genotypes > 0).astype(np.float64)
     # A mutation that no cell ever had is not on the tree, and so is apart from all others.
-    return (below.T @ (1 - below) == 0) & below.any(axis=0)[:, None]
+    return (below.T @ (1 - below) == 0) & (below.sum(axis=0) > 0)[:, None]
 
 
 def _aligned(*matrices: Any) -> list[np.ndarray]:

@@ -113,8 +113,8 @@ def _mutations(
 def _unmapped(counts: ReadCounts, mutations: pd.DataFrame) -> pd.DataFrame:
     mapped = set(mutations["site"])
     rows = [
-        (site, counts.genes.get(site, ""), "no reads" if blank else "absent from every cell")
-        for site, blank in zip(counts.sites, counts.missing.all(axis=0), strict=True)
+        (site, counts.genes.get(site, ""), "absent from every cell" if reads else "no reads")
+        for site, reads in zip(counts.sites, counts.total.sum(axis=0), strict=True)
         if site not in mapped
     ]
     return pd.DataFrame(rows, columns=["site", "gene", "reason"])

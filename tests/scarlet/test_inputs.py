@@ -15,9 +15,9 @@ from scphy.scarlet.edges import as_tree, read_edges
 from scphy.scarlet.inputs import read_counts, read_states
 from tests.scarlet.twins import clean_counts, infer
 
-SITES = ("é_1", "NA", "007")
+SITES = ("café_1", "NA", "007")
 COUNTS = clean_counts([("p", 0, "100"), ("q", 1, "110"), ("r", 2, "011")], SITES)
-EDGES = {("0", "1"): [], ("1", "2"): ["é_1", "007"]}
+EDGES = {("0", "1"): [], ("1", "2"): ["café_1", "007"]}
 BINS = "cell,chr1:1-100,chr1:101-200,chrX:1-100\n"
 DEPTHS = BINS + "p,1.5,3,6\nq,2,4,0.5\nr,8,2.5,5\n"
 
@@ -37,7 +37,7 @@ READERS = {
         lambda path: [(c := read_counts(path, None)).sites, c.groups, c.variant.tolist()],
         [("é", "b"), {"007": "0", "NA": "1"}, [[1, 0], [2, 3]]],
     ),
-    "tree": ("0,1,\n1,2,é_1,007\n", lambda path: edges(path).mutations, EDGES),
+    "tree": ("0,1,\n1,2,café_1,007\n", lambda path: edges(path).mutations, EDGES),
     "states": (
         "cell,state\né,0\n007,1\nNA,1\n",
         lambda path: read_states(path, []),
@@ -49,14 +49,14 @@ READERS = {
         [[1.6, 0.5, 1], [0.5, 1, 2]],
     ),
     "positions": (
-        "mutation,chrom,pos\né_1,chr1,100\nNA,X,5\n007,1,101\n",
+        "mutation,chrom,pos\ncafé_1,chr1,100\nNA,X,5\n007,1,101\n",
         bins,
-        {"é_1": 0, "NA": 2, "007": 1},
+        {"café_1": 0, "NA": 2, "007": 1},
     ),
     "matrix": (
-        "cell,c,é_1,007\np,0,1,0\nq,1,1,1\nr,2,0,1\n",
+        "cell,c,café_1,007\np,0,1,0\nq,1,1,1\nr,2,0,1\n",
         lambda path: scarlet.check_refinement(path, [(0, 1), (1, 2)]).mutations,
-        ("é_1",),
+        ("café_1",),
     ),
 }
 SAVED = {
@@ -85,12 +85,14 @@ def test_each_reader_takes_each_saved_form(reader, form, tmp_path):
 @pytest.mark.parametrize(
     "source",
     [
-        {(0, 1): [], (1, 2): ["é_1", "007"]},
-        [(0.0, 1.0), (1, 2, ["é_1", "007"])],
-        pd.DataFrame([[0, 1, np.nan, None], [1, 2, "é_1", "007"]]),
-        pd.DataFrame({"parent": [0, 1], "child": [1, 2], "losses": ["", "é_1;007"]}),
-        pd.DataFrame({"child": [1, 2, 2], "parent": [0, 1, 1], "mutation": [None, "é_1", "007"]}),
-        pd.read_csv(io.StringIO("0,1,,\n1,2,é_1,007\n"), dtype=str),
+        {(0, 1): [], (1, 2): ["café_1", "007"]},
+        [(0.0, 1.0), (1, 2, ["café_1", "007"])],
+        pd.DataFrame([[0, 1, np.nan, None], [1, 2, "café_1", "007"]]),
+        pd.DataFrame({"parent": [0, 1], "child": [1, 2], "losses": ["", "café_1;007"]}),
+        pd.DataFrame(
+            {"child": [1, 2, 2], "parent": [0, 1, 1], "mutation": [None, "café_1", "007"]}
+        ),
+        pd.read_csv(io.StringIO("0,1,,\n1,2,café_1,007\n"), dtype=str),
     ],
 )
 def test_trees_from_python(source):
