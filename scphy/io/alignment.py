@@ -113,19 +113,32 @@ def _split_at_space(line: str, wanted: int | None) -> tuple[str, str]:
         return name.strip(), _letters_in(rest)
     words = line.split()
     start, length = 1, sum(map(len, words[1:]))
-    while wanted is not None and length > wanted and start < len(words) - 1:
+    while wanted is not None and length > wanted and _can_be_in_name(words, start):
         length -= len(words[start])
         start += 1
     if length != wanted:
-        # Otherwise a name runs to the last word that cannot be genotypes.
-        named = [i for i, word in enumerate(words[:-1]) if not _ONLY_LETTERS.fullmatch(word)]
-        start = max(named, default=0) + 1
+        start = 1
+        while _can_be_in_name(words, start) and not _ONLY_LETTERS.fullmatch(words[start]):
+            start += 1
     rest = line.split(None, start)[start] if start < len(words) else ""
     return line[: len(line) - len(rest)].strip(), "".join(words[start:])
 
 
+def _can_be_in_name(words: list[str], index: int) -> bool:
+    """False of a block of genotypes, so that a row that is too long does not pass unnoticed."""
+    if index >= len(words) - 1:
+        return False
+    word = words[index]
+    letters = sum(bool(_ONLY_LETTERS.fullmatch(letter)) for letter in word[:100])
+    is_like_the_next = letters == len(word) == len(words[index + 1])
+    return not is_like_the_next and (letters < 5 or letters < 0.8 * len(word[:100]))
+
+
 def _split_at_width(line: str, wanted: int | None) -> tuple[str, str]:
-    return line[:_STRICT_NAME_WIDTH].strip(), _letters_in(line[_STRICT_NAME_WIDTH:])
+    name, rest = line[:_STRICT_NAME_WIDTH], line[_STRICT_NAME_WIDTH:]
+    if re.search(rf"\s[{states.LETTERS}NOX?-]+$", name, re.IGNORECASE) and rest[:1].strip():
+        return _split_at_space(line, wanted)  # The genotypes have already begun.
+    return name.strip(), _letters_in(rest)
 
 
 def _interleaved(lines: Lines, cells: int, sites: int, split: Splitter) -> list[_Row]:

@@ -58,7 +58,7 @@ def with_groups(data: Data, source: Any, *, encoding: str | None = None) -> Data
         name, entries = table.source, _group_entries(table, set(data.cells), notices)
     given: dict[str, str] = {}
     for place, cell, group in entries:
-        if group and given.setdefault(cell, group) != group:
+        if cell and group and given.setdefault(cell, group) != group:
             raise InputError(
                 f"{place}: the cell {shown(cell)} is in both {shown(given[cell])} and "
                 f"{shown(group)}"
@@ -126,7 +126,8 @@ def _gene_layout(table: Table, notices: list[str]) -> tuple[Table, list[int], in
         has_header = integer_in(table.rows[0].get(1)) is None
         return replace(table, rows=table.rows[has_header:]), [0, 1], 2
     if width == 2:
-        return table, [0], 1
+        site = int(locus(last.get(0)) is None and locus(last.get(1)) is not None)
+        return table, [site], 1 - site
     raise InputError(
         f"{table.place(table.rows[0])}: a gene table needs the columns chromosome, position and "
         "gene, or site and gene"

@@ -15,7 +15,7 @@ _MARKS = (
 STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][\x40-\x7e\x80-\xff]*")
 
-WESTERN = ("cp1252", "mac_roman")
+_WESTERN = ("cp1252", "mac_roman")
 #: Code pages of other scripts, each with a test for its everyday characters.
 _SCRIPTS = {
     "cp1251": lambda word: re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", word),
@@ -40,13 +40,23 @@ def marked_encoding(start: bytes) -> str | None:
 def likeliest_code_page(sample: bytes) -> str:
     """The legacy code page in which the sample's words look most like words."""
     words = _FOREIGN_WORD.findall(sample)[:1000]
-    scores = {page: sum(_is_western(word, page) for word in words) for page in WESTERN}
+    scores = {page: sum(_is_western(word, page) for word in words) for page in _WESTERN}
     scores |= {page: sum(_is_in_script(word, page) for word in words) for page in _SCRIPTS}
     return max(scores, key=scores.__getitem__)
 
 
+def decode(content: bytes, page: str) -> str:
+    if page not in _WESTERN:
+        return content.decode(page, "replace")
+    # Only the stray bytes, since an edit can leave one in a line of UTF-8.
+    return STRAY_BYTES.sub(
+        lambda run: run[0].encode("utf-8", "surrogateescape").decode(page, "replace"),
+        content.decode("utf-8", "surrogateescape"),
+    )
+
+
 def _is_western(word: bytes, page: str) -> bool:
-    text = word.decode(page, "replace")
+    text = decode(word, page)
     if len(text) > 1 and not re.search("[A-Za-z]", text) or re.search("[^\0-\x7f]{3}", text):
         return False
     accented = [letter for letter in text if not letter.isascii() and letter not in "µ°±×–—‘’“”"]

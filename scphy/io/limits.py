@@ -11,6 +11,10 @@ LINE_CHARACTERS = 100_000_000
 UNPACKED_BYTES = 500_000_000_000
 #: Of files that are held whole: tables, workbooks and trees.
 WHOLE_FILE_BYTES = 1_000_000_000
+WHOLE_FILE_LINES = 10_000_000
+WORKBOOK_VALUES = 100_000_000
+#: Of a VCF file.
+HEADER_LINES = 2_000_000
 #: Unpacked over packed size. It applies from RATIO_APPLIES_FROM unpacked bytes.
 PACKING_RATIO = 900
 RATIO_APPLIES_FROM = 50_000_000

@@ -54,9 +54,10 @@ def read_lines(
         for line in lines:
             kept.append(line)
             size += len(line) + 1
-            if size > limits.WHOLE_FILE_BYTES:
+            if size > limits.WHOLE_FILE_BYTES or len(kept) > limits.WHOLE_FILE_LINES:
                 raise InputError(
-                    f"{path}: is larger than the limit of {limits.WHOLE_FILE_BYTES:,} characters"
+                    f"{path}: is beyond the limit of {limits.WHOLE_FILE_LINES:,} lines or "
+                    f"{limits.WHOLE_FILE_BYTES:,} characters"
                 )
     if not any(map(str.strip, kept)):
         raise InputError(f"{path}: the file is empty")
@@ -109,14 +110,7 @@ def _from_code_page(
     }
     page = code_page or code_pages.likeliest_code_page(b"\n".join(raw.values()))
     for number, content in raw.items():
-        if page in code_pages.WESTERN:
-            # Only the stray bytes, since an edit can leave one in a line of UTF-8.
-            lines[number] = code_pages.STRAY_BYTES.sub(
-                lambda run: run[0].encode("utf-8", "surrogateescape").decode(page, "replace"),
-                lines[number],
-            )
-        else:
-            lines[number] = content.decode(page, "replace")
+        lines[number] = code_pages.decode(content, page)
     if code_page is None:
         words = re.split("[\t,;]", lines[min(raw)])
         example = next((word for word in words if not word.isascii()), "")

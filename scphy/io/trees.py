@@ -68,6 +68,9 @@ def _newick(text: str, name: str, notices: list[str]) -> list[Tree]:
     if title.strip() and title.count("(") == title.count(")") and ");" not in title:
         notices.append(f"{name}: skipped the text above the tree, from {shown(title.strip())}.")
         text = "\n" * title.count("\n") + text[len(title) :]
+    if re.search(r":0,\d+[,);]", text) and not re.search(r":\s*\d*\.\d", text):
+        notices.append(f"{name}: read the commas in branch lengths as decimal commas.")
+        text = re.sub(r"(:\d+),(\d+(?:[eE][-+]?\d+)?)(?=\s*[,);])", r"\1.\2", text)
     return parse_newicks(text, name)
 
 

@@ -3,6 +3,7 @@
 import datetime
 import warnings
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,16 @@ def workbook_rows(path: PathLike, sheet: str | None, notices: list[str]) -> Valu
     return rows
 
 
+def _bounded(rows: Iterable[tuple[Any, ...]]) -> Values:
+    kept, count = [], 0
+    for row in rows:
+        kept.append(row)
+        count += len(row)
+        if count > limits.WORKBOOK_VALUES or len(kept) > limits.WHOLE_FILE_LINES:
+            raise ValueError(f"a sheet is beyond the limit of {limits.WORKBOOK_VALUES:,} values")
+    return kept
+
+
 def _sheets(path: PathLike, *, computed: bool) -> dict[str, tuple[Values, bool]]:
     """Each sheet's rows, and whether it is visible."""
     import openpyxl
@@ -65,7 +76,7 @@ def _sheets(path: PathLike, *, computed: bool) -> dict[str, tuple[Values, bool]]
             sheets = {}
             for sheet in workbook.worksheets:
                 sheet.reset_dimensions()  # Some programs declare wrong ones.
-                sheets[sheet.title] = (list(sheet.values), sheet.sheet_state == "visible")
+                sheets[sheet.title] = (_bounded(sheet.values), sheet.sheet_state == "visible")
             return sheets
     except Exception as error:  # A damaged workbook makes openpyxl raise almost anything.
         raise InputError(f"{path}: cannot be read as an Excel workbook ({error})") from error

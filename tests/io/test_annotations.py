@@ -22,6 +22,7 @@ def data():
         "site,gene\n1:1000,TP53\nchr1_1137,NA\n",
         '"site" "gene"\n"1" "1:1000" "TP53"\n"2" "1:1137" "NA"\n',
         "1:1000\tTP53\n1:1137\tNA\n1:1274\t\n",
+        "TP53,1:1000\nNA,1:1137\n",
         {"chr1:1000": "TP53", "1:1137": "NA"},
         pd.Series({"1:1000": "TP53", "1:1137": "NA"}),
         pd.DataFrame({"chr": [1, 1], "pos": [1000, 1137], "gene": ["TP53", "NA"]}),

@@ -107,6 +107,8 @@ def test_what_is_ambiguous_or_wrong_is_refused(tmp_path, text, options, message)
         "cell;x_T;x_V;y_t;y_v;z_t;z_v\na;9,0;1,0;;;5;5\nb;7;0;1.200,0;2;4;0\n",
         "cell,x ref,x alt,y ref,y alt,z ref,z alt\na,8,1,0,0,0,5\nb,7,0,1198,2,4,0\n",
         'mutation,a_AD,a_DP,b_AD,b_DP\nx,1,9,0,7\ny,0,0,2,"1,200"\nz,5,5,0,4\n',
+        "cell,total_reads,x_v,x_t,y_v,y_t,z_v,z_t\na,14,1,9,0,0,5,5\nb,8,0,7,2,1200,0,4\n",
+        "cell,site,n_alt,n_ref\na,x,1,8\nb,x,0,7\nb,y,2,1198\na,z,5,0\nb,z,0,4\n",
         "name,a,b\nx,8:1,7:0\ny,0:0:3,1198:2:0\nz,0:5,4:0\n",
         "cell,site,ref,alt\na,x,8,1\nb,x,7,0\nb,y,1198,2\na,z,0,5\nb,z,4,0\n",
     ],

@@ -190,6 +190,27 @@ def test_a_code_page_is_guessed_aloud_or_given(tmp_path, name, encoding):
     assert says(guessed, "--encoding") and not given.notices
 
 
+def test_one_stray_byte_leaves_the_rest_utf8(tmp_path):
+    content = PHYLIP.replace(NAME, "Zo_-Rîtäé").encode().replace(b"_", b"\xeb")
+    assert read(tmp_path, content).cells[0] == "Zoë-Rîtäé"
+
+
+@pytest.mark.parametrize(
+    ("limit", "content"),
+    [
+        ("HEADER_LINES", "##note\n" + "##fileformat=VCFv4.2\n" + VCF),
+        ("WHOLE_FILE_LINES", SAMPLES["matrix"][0]),
+        ("WHOLE_FILE_BYTES", SAMPLES["matrix"][0]),
+        ("WORKBOOK_VALUES", workbook(SAMPLES["matrix"][0])),
+    ],
+    ids=lambda value: value if value.isupper() else "",
+)
+def test_limits_of_single_formats(tmp_path, monkeypatch, limit, content):
+    monkeypatch.setattr(limits, limit, 1)
+    with pytest.raises(InputError, match=r"limit of .*\b1 "):
+        read(tmp_path, content)
+
+
 def test_a_pipe_is_read(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     threading.Thread(target=save, args=(tmp_path, VCF, "pipe"), daemon=True).start()

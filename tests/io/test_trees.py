@@ -30,6 +30,13 @@ def test_a_toytree_keeps_its_names_and_lengths():
     assert sorted(tree.clades) == sorted(read_tree(newick).with_leaf_order(tree.leaf_names).clades)
 
 
+def test_decimal_commas_are_told_from_numbered_leaves():
+    assert (
+        to_newick(read_tree("(a:0,05,(2:1,5e-3,3:1):0,25);")) == "(a:0.05,(2:0.0015,3:1.0):0.25);"
+    )
+    assert read_tree("(1:0,2:0,3:1);").leaf_names == ("1", "2", "3")
+
+
 def test_several_trees(tmp_path, caplog):
     path = save(tmp_path, f"{NEWICK}\n(a,b);\n")
     assert [len(read_trees(source)) for source in (path, NEXUS, [path, NEWICK])] == [2, 2, 3]

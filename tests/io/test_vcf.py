@@ -186,6 +186,12 @@ class TestSeveralFiles:
         assert data.sites == ("1:9", "1:20") and spelled(data) == ["AG TT", "AT .", "AA ."]
         assert likelihoods(data, 2, 0) == {"AA": 0, "AG": -3, "GG": -9}
 
+    def test_a_record_without_alt_has_one_likelihood(self, tmp_path):
+        data = scphy.read(
+            self.files(tmp_path, a=["9 A G GT:GL 0/1:-1,0,-1"], b=["9 A . GT:GL 0/0:0"])
+        )
+        assert likelihoods(data, 1, 0) == {"AA": 0} and data.skipped == {}
+
     def test_different_genomes_are_refused(self, tmp_path):
         with pytest.raises(InputError, match="b.vcf, line 3: REF at 1:9 is C, but A"):
             scphy.read(self.files(tmp_path, a=["9 A G GT 0/1"], b=["9 C G GT 0/1"]))

@@ -93,7 +93,8 @@ def genotypes_from_grid(
             )
     oriented = orient(grid, options, notices)
     if parse is number_code:
-        values = _decode_numbers(grid, values, options.codes, notices)
+        is_scite = grid.usually_cells_in == "columns" and not oriented.cells_in_rows
+        values = _decode_numbers(grid, values, options.codes, is_scite, notices)
     codes = np.array([states.MISSING if value is None else value for value in values], np.uint8)
     if (codes == states.MISSING).all():
         raise InputError(f"{grid.source}: no usable site: every entry is missing")
@@ -115,13 +116,13 @@ def genotypes_from_grid(
 
 
 def _decode_numbers(
-    grid: Grid, numbers: list[int | None], scheme: str | None, notices: list[str]
+    grid: Grid, numbers: list[int | None], scheme: str | None, is_scite: bool, notices: list[str]
 ) -> list[int | None]:
     if scheme is None:
         has_blanks = None in numbers or _NO_NUMBER in numbers
         if 2 not in numbers:
             scheme = "binary"
-        elif grid.usually_cells_in == "columns" or (has_blanks and 3 not in numbers):
+        elif is_scite or (has_blanks and 3 not in numbers):
             scheme = "ternary"
         else:
             raise InputError(

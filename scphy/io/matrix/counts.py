@@ -98,13 +98,22 @@ def read_paired_columns(
     header, rows = grids.split_at_header(table, start, notices)
     names, variant_columns, other_columns, adds_up = [], [], [], []
     used: set[int] = set()
-    for name, found in _columns_by_role(header).items():
+    by_role = _columns_by_role(header)
+    endings = {
+        header[columns[0]].removeprefix(name)
+        for name, found in by_role.items()
+        for columns in found.values()
+        if len(found) > 1
+    }
+    for name, found in by_role.items():
         other = found.get("total") or found.get("reference")
         columns = [column for each in found.values() for column in each]
         place = table.place(table.rows[start], columns[0])
         if len(columns) > len(found):
             raise InputError(f"{place}: {shown(name)} has the same column twice")
         if not ("variant" in found and other):
+            if not any(header[columns[0]].endswith(ending) for ending in endings):
+                continue  # Another kind of column, such as total_reads.
             raise InputError(
                 f"{place}: {shown(name)} needs a column of variant reads (_v) and one of total "
                 "reads (_t), but has only one"

@@ -67,7 +67,9 @@ def orient(grid: Grid, options: Options, notices: list[str]) -> Oriented:
     cell_labels = cell_names or cell_labels or [f"cell{number + 1}" for number in range(cells)]
     if "" in cell_labels:
         at = cell_labels.index("")
-        raise InputError(f"{grid.place(*((at, 0) if in_rows else (0, at)))}: the cell has no name")
+        raise InputError(
+            f"{grid.place(*((at, 0) if in_rows else (0, at)))}: this entry's cell has no name"
+        )
     site_labels = site_names or site_labels or [""] * sites
     site_labels = [name or str(number) for number, name in enumerate(site_labels, 1)]
     unique = numbered_repeats(site_labels)

@@ -23,10 +23,10 @@ def read_matrix(source: Any, options: Options) -> Genotypes | ReadCounts:
         grid = _array_grid(source)
         return codes.genotypes_from_grid(grid, codes.likeliest_parser(grid.texts), options, notices)
     table = _table(source, options, notices)
-    if (start := counts.paired_header(table)) is not None:
-        return counts.read_paired_columns(table, start, options, notices)
     if layout := long_layout(table):
         return read_long_table(table, layout, options, notices)
+    if (start := counts.paired_header(table)) is not None:
+        return counts.read_paired_columns(table, start, options, notices)
     sample = (text for row in table.rows[-200:] for text in row.fields[-200:])
     parse = codes.likeliest_parser(sample, counts.compass_entry)
     grid = grid_from_table(table, lambda text: parse(text) is not None, notices)

@@ -81,7 +81,7 @@ class Likelihoods:
         orders = _genotype_orders(key, bases, is_sccaller)
         self.expected = next(iter(orders))
         self.fits = np.isin(used_counts, [0, *orders])
-        haploid_count = len(bases) if key in ("PL", "GL") else -1
+        haploid_count = len(bases) if key in ("PL", "GL") and len(bases) > 1 else -1
         self.is_haploid = (used_counts == haploid_count) & ~(is_sccaller & (used_counts == 3))
         self.rows = np.full((len(texts), 10), -np.inf)
         for count, genotypes in orders.items():

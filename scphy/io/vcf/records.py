@@ -65,13 +65,20 @@ class VcfFile:
                         f"from {shown(title)}."
                     )
                 return self._cell_names(number, line)
+            if number > limits.HEADER_LINES:
+                raise InputError(
+                    f"{self.path}: the header is beyond the limit of {limits.HEADER_LINES:,} lines"
+                )
             is_empty &= not bare
             if bare[:9].lower() == "##source=":
                 self.caller = (self.caller + " " + bare[9:].lower())[-1000:]
             elif declared := re.match(r"##INFO=<ID=(ANN|CSQ|BCSQ),", bare):
                 self.declarations[declared[1]] = bare
             elif bare.count("\t") >= _FIXED_COLUMNS - 2 and not bare.startswith("#"):
-                raise InputError(f"{self.place(number)}: a record comes before the #CHROM line")
+                raise InputError(
+                    f"{self.place(number)}: expected the line #CHROM POS ID REF ALT …, "
+                    f"but found {shown(bare)}"
+                )
             elif not bare.startswith("#"):
                 title = title or bare
         cause = "the file is empty" if is_empty else "has no #CHROM line; is it truncated?"
