@@ -108,5 +108,10 @@ def _read_weights(path: PathLike, signature: str | None) -> dict[str, str]:
         if row.width > table.rows[0].width:
             raise InputError(f"{table.place(row)}: there are more fields than in the first row")
         weight = row.fields[column] if column < row.width else ""
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", weight):
+            raise InputError(
+                f"{table.place(row, column)}: the comma in {weight} could mark decimals or "
+                "thousands; write a decimal point, or no mark"
+            )
         weights[row.fields[0]] = weight.replace(",", ".")
     return weights

@@ -156,6 +156,7 @@ def test_a_signature_sets_the_shares_on_both_strands(tmp_path):
         ("C>T,1\nC>T,2\n", None, "line 2: C>T is listed twice"),
         ("C>T,1\nC>C,2\n", None, "'C>C' is not a substitution"),
         ("C>T,1\nC>A,-2\n", None, "C>A needs a weight"),
+        ("C>T;0,5\nC>A;1,200\n", None, "line 2, column 2: the comma in 1,200"),
         ("C>T,0\nC>A,0\n", None, "no substitution has a weight"),
         ("Type,a\nC>T,0,5\nC>A,1\nT>A,1\n", None, "line 2: there are more fields"),
     ],
