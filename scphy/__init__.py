@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from scphy import datasets, io, plot, scarlet, scuphr, simulate
     from scphy.archive import load
+    from scphy.cellphy.ancestral import ancestral_genotypes
     from scphy.cellphy.api import infer
     from scphy.cellphy.evaluation import evaluate, reroot
     from scphy.data import Genotypes, ReadCounts
@@ -25,6 +26,7 @@ __all__ = [
     "Monitor",
     "ReadCounts",
     "Result",
+    "ancestral_genotypes",
     "bootstrap",
     "datasets",
     "demo",
@@ -48,6 +50,7 @@ _HOME = {
     "Monitor": "jobs",
     "ReadCounts": "data",
     "Result": "result",
+    "ancestral_genotypes": "cellphy.ancestral",
     "bootstrap": "revise",
     "demo": "simulate",
     "evaluate": "cellphy.evaluation",

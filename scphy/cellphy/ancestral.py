@@ -1,14 +1,18 @@
 """The genotypes of the ancestors, and the true genotypes of the cells."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from scphy.cellphy.kernels.lanes import LANES_64, aligned
 from scphy.cellphy.kernels.posteriors import GENOTYPES, Posteriors, reconstruct_blocks
 from scphy.cellphy.likelihood import Likelihood
 from scphy.cellphy.model import Model
-from scphy.states import UNPHASED
+from scphy.cellphy.saved import model_and_tips
+from scphy.result import Result
+from scphy.states import STATES, UNPHASED
 
 #: Blocks per call, so that the kernel's float outputs stay small.
 BLOCKS_AT_ONCE = 32
@@ -80,3 +84,18 @@ def marginals(likelihood: Likelihood, model: Model, sites: np.ndarray) -> np.nda
         by_lane = reconstructor.run(block, block + 1).marginals[:nodes].transpose(2, 0, 1)
         probabilities[blocks == block] = by_lane[lanes[blocks == block]]
     return probabilities
+
+
+def ancestral_genotypes(result: Result, sites: Sequence[str] | None = None) -> pd.DataFrame:
+    """The posterior probability of each genotype at every node of a CellPhy result, cells included.
+
+    There is a row for each site and node, and a column for each unphased genotype. ``sites``
+    names those wanted; the default is all, at 80 bytes a row.
+    """
+    model, tips = model_and_tips(result)
+    data, tree = result.data, result.phylogeny
+    chosen = data._positions(sites, data.sites, "site")
+    probabilities = marginals(Likelihood(tips, tree), model, chosen)
+    names = [data.sites[site] for site in chosen]
+    rows = pd.MultiIndex.from_product([names, tree.names], names=["site", "node"])
+    return pd.DataFrame(probabilities.reshape(-1, GENOTYPES), rows, list(STATES[:GENOTYPES]))

@@ -12,7 +12,7 @@ from scphy import __version__
 from scphy.cellphy import checks, rooting
 from scphy.cellphy.assembly import assemble
 from scphy.cellphy.fitting import Fit
-from scphy.cellphy.resampling import with_replicates
+from scphy.cellphy.resampling import SEARCH_STOPPED, with_replicates
 from scphy.cellphy.search import Climbs, TreeSearch
 from scphy.errors import Cancelled, InputError, announce, whole_number
 from scphy.files import PathLike
@@ -181,8 +181,7 @@ def _search(
         }
         if not stopped:
             return assemble(analysis, best, facts, search.crew, monitor)
-        notice = "The search was stopped, so this is only the best tree so far."
-        noted = replace(analysis, notices=[*analysis.notices, notice])
+        noted = replace(analysis, notices=[*analysis.notices, SEARCH_STOPPED])
         return assemble(noted, best, facts, search.crew)
 
     try:

@@ -115,6 +115,6 @@ def terminal_loss_warning(mutations: pd.DataFrame, cells: tuple[str, ...]) -> li
     if len(losses) < LEAST_LOSSES_TO_WARN or terminal <= len(losses) / 2:
         return []
     return [
-        f"{terminal} of the {len(losses)} losses lie on terminal branches, so they may be dropouts. "
-        "To check, run the somatic model and compare the two by AIC."
+        f"{terminal} of the {len(losses)} losses lie on terminal branches, so they may be "
+        "dropouts. To check, run the somatic model and compare the two by AIC."
     ]

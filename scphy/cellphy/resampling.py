@@ -18,6 +18,7 @@ from scphy.tree.consensus import has_converged
 
 #: autoMRE tests after each batch, and gives up at the limit.
 AUTO_BATCH, AUTO_LIMIT = 50, 200
+SEARCH_STOPPED = "The search was stopped, so this is only the best tree so far."
 
 
 def run_replicate(climbs: Climbs, index: int, monitor: Monitor) -> Arrays:
@@ -42,6 +43,8 @@ def with_replicates(result: Result, wanted: int | str, runner: Runner) -> Result
     trees = dict(enumerate(result.replicates))
     summary: dict[str, Any] = dict(result.summary)
     summary.pop("bootstrap_converged", None)
+    # A stop during the search stays on record; one during an earlier bootstrap is made good.
+    summary["stopped"] = SEARCH_STOPPED in result.notices
     runner.monitor.begin("bootstrap", max(limit, len(trees)), len(trees))
     try:
         for end in batch_ends:

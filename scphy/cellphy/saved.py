@@ -8,9 +8,7 @@ from scphy.result import Result
 
 def model_and_tips(result: Result) -> tuple[Model, Tips]:
     if result.summary["method"] != "cellphy":
-        raise InputError(
-            f"this needs a result of scphy.infer or scphy.evaluate, not of {result.summary['method']}"
-        )
+        raise InputError(f"this needs a CellPhy result, not one of {result.summary['method']}")
     model = Model.from_json(result.summary["model"])
     calls = result.summary["options"]["calls"]
     return model, Tips.of(result.data, calls=calls, phases=model.name != "GT10")

@@ -68,7 +68,7 @@ def _prune(search: Search, joint: int, slot: int, length: float) -> None:
     branch = search.branches[joint, (slot + 1) % 3]
     _link(search, one, joint, other, branch)
     _link(search, other, joint, one, branch)
-    set_length(search, branch, length)
+    set_length(search, branch, 0.0 if search.ancestor in (one, other) else length)
 
 
 @inner_kernel
