@@ -1,7 +1,7 @@
 """Scuphr's speed for a site, and the time and memory of whole runs.
 
 The authors' program is not run: their times are those measured on an AMD EPYC core, so the ratios
-hold on such a machine. Simulating the 10 Mb takes most of the time, and 2.5 GB of disk.
+hold on such a machine. Simulating the 10 Mb takes most of the time, and 2 GB of disk.
 """
 
 import argparse

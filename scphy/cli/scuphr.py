@@ -88,3 +88,4 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{rate} {model[rate]:.3g} ({origin})")
     print(f"{len(result.mutations):,} mutations mapped, {len(result.unmapped):,} sites unmapped")
     print(f"results in {arguments.out}; open report.html there")
+    print("for a maximum-likelihood tree, give its likelihoods.vcf.gz to scphy infer")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 import tempfile
+import threading
+import unicodedata
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -19,6 +21,7 @@ _INDEX_ENDINGS = {"bam": (".csi", ".bai"), "cram": (".crai",)}
 #: zlib's name for the gzip container, which each block of a BAM file is.
 GZIP = 31
 _SAMPLED_BYTES = 1 << 20
+_SECONDS_TO_COPY = 60
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,16 @@ class Alignments:
 
     @property
     def name(self) -> str:
-        return Path(self.path).stem
+        # macOS stores accents apart from their letters; names must match those in tables.
+        return unicodedata.normalize("NFC", Path(self.path).stem)
+
+    @property
+    def index_is_old(self) -> bool:
+        return os.path.getmtime(self.index) < os.path.getmtime(self.path) - _SECONDS_TO_COPY
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
-        with ExitStack() as stack:
+        with _SILENCE, ExitStack() as stack:
             reference = self.reference
             if self.is_cram and reference is None:
                 reference = stack.enter_context(_reference_without_bases(self.contigs))
@@ -71,6 +79,32 @@ class Alignments:
             stream.seek(max(size - _SAMPLED_BYTES, 0))
             digest.update(stream.read())
         return digest.hexdigest()
+
+
+class _Silence:
+    """Keeps htslib quiet while any thread uses it: it would repeat itself for every region."""
+
+    _lock = threading.Lock()
+    _users = _verbosity = 0
+
+    def __enter__(self) -> None:
+        import pysam
+
+        with self._lock:
+            if not self._users:
+                self._verbosity = pysam.set_verbosity(0)
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        import pysam
+
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                pysam.set_verbosity(self._verbosity)
+
+
+_SILENCE = _Silence()
 
 
 @contextmanager
@@ -134,7 +168,7 @@ def inspect(path: PathLike, reference: PathLike | None, notices: list[str]) -> A
     """Check one file's header and index, and find its reference if it is CRAM."""
     path = local_file(path)
     kind = _format_of(path)
-    with _open(str(path)) as opened:
+    with _SILENCE, _open(str(path)) as opened:
         header = opened.header.to_dict()
         contigs = dict(zip(opened.references, opened.lengths, strict=True))
     if not contigs:
@@ -179,7 +213,7 @@ def _checked_reference(reference: PathLike, file: Alignments) -> str:
 
     path = str(local_file(reference))
     try:
-        with pysam.FastaFile(path) as fasta:
+        with _SILENCE, pysam.FastaFile(path) as fasta:
             lengths = dict(zip(fasta.references, fasta.lengths, strict=True))
     except (OSError, ValueError) as error:
         raise InputError(

@@ -25,7 +25,7 @@ BASE_OF_NIBBLE = np.array([4, 0, 1, 4, 2, 4, 4, 4, 3, 4, 4, 4, 4, 4, 4, 4])
 def integer_at(data: np.ndarray, at: int, size: int) -> int:
     value = 0
     for byte in range(size):
-        value |= np.int64(data[at + byte]) << (8 * byte)
+        value += data[at + byte] * (1 << 8 * byte)
     return value
 
 
@@ -96,7 +96,7 @@ def merge_overlap(one: np.ndarray, other: np.ndarray, calls: np.ndarray, min_qua
         worse = np.int64(min(calls[kept], calls[dropped]))
         if worse and (better ^ worse) & 3:
             quality = (better >> 2) - (worse >> 2)
-            better = 4 * quality + (better & 3) if quality >= max(min_quality, 1) else 0
+            better = (4 * quality + (better & 3)) * (quality >= max(min_quality, 1))
         calls[kept], calls[dropped] = better, 0
 
 

@@ -73,7 +73,7 @@ def with_replicates(result: Result, wanted: int | str, runner: Runner) -> Result
     """Extend a result to ``wanted`` replicates, or until autoMRE is content."""
     seed, trees = result.summary["seed"], list(result.replicates)
     job = Resampling(*sites_and_model(result), result.data.cells, seed)
-    summary = dict(result.summary) | {"stopped": False}
+    summary: dict[str, Any] = {**result.summary, "stopped": False}
     summary.pop("bootstrap_converged", None)
     notices = [notice for notice in result.notices if not notice.startswith(_NOTICE)]
     limit = AUTO_LIMIT if isinstance(wanted, str) else wanted

@@ -37,7 +37,6 @@ class Survey:
     germline: Mapping[str, Variants] | None
     mode: str
     limits: Thresholds
-    pair_distance: int
     seed: int
 
 
@@ -77,7 +76,7 @@ def survey_region(survey: Survey, index: int, monitor: Monitor) -> Arrays:
     # Second pass: the reads at those sites.
     found = [np.empty((4, 0), np.int64)]
     for cell, file in enumerate(survey.cells if len(position) else ()):
-        pileup = kept.pop(cell, None) or pile_up(file, region, limits, monitor)
+        pileup = kept.pop(cell) if cell in kept else pile_up(file, region, limits, monitor)
         found.append(_linked_calls(pileup, cell, position, partner.position))
     reads = np.concatenate(found, axis=1)
     arrays = _reduce(survey, region, position, reference, partner, reads, monitor)
@@ -114,7 +113,7 @@ def _nearest(usable: Variants, position: np.ndarray, survey: Survey) -> Variants
     sides = np.clip([after - 1, after], 0, len(usable.position) - 1)
     left, right = np.abs(usable.position[sides] - position)
     nearest = usable.select(np.where(left <= right, *sides))
-    in_reach = np.minimum(left, right) <= survey.pair_distance
+    in_reach = np.minimum(left, right) <= survey.limits.pair_distance
     return Variants(np.where(in_reach, nearest.position, NO_GERMLINE), nearest.bases)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import itertools
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from scphy.errors import InputError, listed
 from scphy.files import PathLike
 from scphy.jobs import Monitor, Runner
+from scphy.jobs.machine import require_memory
 from scphy.scuphr import regions as genome
 from scphy.scuphr.alignments import Alignments, check_contigs, inspect, local_file
 from scphy.scuphr.germline import read_germline
@@ -22,9 +22,8 @@ from scphy.scuphr.selection import Survey, survey_region
 from scphy.scuphr.sites import Sites
 from scphy.scuphr.thresholds import Thresholds
 
-#: The reach of a fragment is judged from so many of the bulk's first reads.
-SAMPLED_READS = 2000
-LONGEST_INSERT = 2000
+#: A run needs about so many times the memory of its sites' coefficients.
+WORKING_COPIES = 3
 
 
 def plan(
@@ -54,7 +53,12 @@ def plan(
     targets = {name: np.array([[0, length]]) for name, length in contigs.items() if length}
     if options["regions"] is not None:
         targets = genome.read_bed(options["regions"], contigs, notices)
-    targets, reach = _sample_bulk(bulk_file, targets)
+    targets = _with_reads(bulk_file, targets)
+    if old := [Path(file.path).name for file in (bulk_file, *files) if file.index_is_old]:
+        notices.append(
+            f"The index is older than the file for {listed(old)}. Copying can cause that; "
+            "if the file has changed, run `samtools index` again."
+        )
     for file in files:
         check_contigs(file, bulk_file, list(targets))
     if extra := {name: 0 for file in files for name in file.contigs if name not in contigs}:
@@ -63,11 +67,10 @@ def plan(
     if options["germline"] is not None:
         germline = read_germline(options["germline"], bulk_file, notices, monitor)
 
-    distance = reach if limits.pair_distance is None else limits.pair_distance
     size = options["region_size"] or genome.default_size(targets)
-    regions = tuple(genome.cut(targets, contigs, size, distance))
+    regions = tuple(genome.cut(targets, contigs, size, limits.pair_distance))
     mode, seed = options["sites"], options["seed"]
-    return Survey(bulk_file, tuple(files), targets, regions, germline, mode, limits, distance, seed)
+    return Survey(bulk_file, tuple(files), targets, regions, germline, mode, limits, seed)
 
 
 def _cell_paths(
@@ -96,27 +99,19 @@ def _check_names(files: list[Alignments]) -> None:
             )
 
 
-def _sample_bulk(bulk: Alignments, targets: genome.Targets) -> tuple[genome.Targets, int]:
-    """The targets on contigs with reads, and how far apart two bases of a fragment can lie."""
-    reads: list[Any] = []
+def _with_reads(bulk: Alignments, targets: genome.Targets) -> genome.Targets:
+    """The targets on contigs where the bulk has reads."""
     covered = {}
     with bulk.opened() as opened:
         for name in (name for name in bulk.contigs if name in targets):
-            wanted = max(SAMPLED_READS - len(reads), 1)
             try:
-                found = list(itertools.islice(opened.fetch(name), wanted))
+                if next(opened.fetch(name), None) is not None:
+                    covered[name] = targets[name]
             except (OSError, ValueError) as error:
                 raise InputError(bulk.unreadable(name, error)) from error
-            reads += found
-            if found:
-                covered[name] = targets[name]
     if not covered:
         raise InputError(f"{bulk.path}: has no reads on {listed(targets, 3)}")
-    length = max(read.query_length for read in reads)
-    inserts = [abs(read.template_length) for read in reads if read.is_paired]
-    inserts = [insert for insert in inserts if 0 < insert <= LONGEST_INSERT]
-    insert = int(np.quantile(inserts, 0.95)) if inserts else 0
-    return covered, max(length, insert, 1) - 1
+    return covered
 
 
 def input_checksum(survey: Survey) -> str:
@@ -134,10 +129,18 @@ def input_checksum(survey: Survey) -> str:
 def find_sites(survey: Survey, runner: Runner, notices: list[str]) -> tuple[Sites, dict[str, Any]]:
     """All candidates in the order of the genome, and an account of the reads for the summary."""
     runner.monitor.begin("reading regions", len(survey.regions))
-    parts, totals = {}, dict[str, Any].fromkeys(("fates", "callable", "subsampled", "unpaired"), 0)
+    parts, held = {}, 0
+    totals: dict[str, Any] = {"fates": 0, "callable": 0, "subsampled": 0, "unpaired": 0}
     for index, arrays in runner.map("region", survey_region, survey, range(len(survey.regions))):
         parts[index] = Sites.from_arrays(arrays)
         totals = {name: total + arrays[name] for name, total in totals.items()}
+        held += parts[index].coefficients.nbytes
+        if len(parts) % 100 == 0 or len(parts) == len(survey.regions):
+            require_memory(
+                WORKING_COPIES * held,
+                f"Keeping the sites of {len(parts):,} of {len(survey.regions):,} regions",
+                "Select fewer, with --regions, --min-cells or --sites paired",
+            )
     sites = Sites.joined([parts[index] for index in sorted(parts)])
     reads = dict(zip(FATES, totals["fates"].sum(axis=0).tolist(), strict=True))
     skipped = ", ".join(f"{reads[fate]:,} {fate}" for fate in FATES[1:] if reads[fate])
@@ -153,7 +156,7 @@ def find_sites(survey: Survey, runner: Runner, notices: list[str]) -> tuple[Site
             f"with seed {survey.seed}."
         )
     account = {name: int(totals[name]) for name in ("callable", "subsampled", "unpaired")}
-    return sites, account | {"reads": reads, "pair_distance": survey.pair_distance}
+    return sites, account | {"reads": reads}
 
 
 def _why_no_sites(survey: Survey, totals: Mapping[str, Any]) -> str:

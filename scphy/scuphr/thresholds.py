@@ -31,12 +31,7 @@ class Thresholds:
     max_cells: int | None = _limit(
         None, 1, None, "most cells that support a candidate (default: all but one)"
     )
-    pair_distance: int | None = _limit(
-        None,
-        0,
-        100_000,
-        "farthest germline variant to pair with (default: within a read, or a pair of mates)",
-    )
+    pair_distance: int = _limit(1000, 0, 100_000, "bases to the farthest germline partner")
 
     def __post_init__(self) -> None:
         for limit in fields(self):

@@ -45,9 +45,8 @@ def _records(fragments: Fragments, first_number: int) -> np.ndarray:
     records["mapping_quality"], records["length"] = _MAPPING_QUALITY, length
     records["operations"], records["cigar"] = 1, length << 4
     numbers = first_number + np.arange(len(starts))
-    records["name"] = (ord("0") + numbers[:, None] // 10 ** np.arange(_NAME_DIGITS)[::-1] % 10)[
-        :, None
-    ]
+    digits = numbers[:, None, None] // 10 ** np.arange(_NAME_DIGITS)[::-1] % 10
+    records["name"] = ord("0") + digits
     nibbles = np.left_shift(1, fragments.bases, dtype=np.uint8)
     records["bases"] = nibbles[..., 0::2] * np.uint8(16)
     records["bases"][..., : length // 2] |= nibbles[..., 1::2]
@@ -71,7 +70,8 @@ def write_bam(path: Path, length: int, stretches: Iterable[tuple[int, Fragments]
     """Each stretch comes with its end, before which no later stretch has a read."""
     import pysam
 
-    waiting, written = [], 0
+    waiting: list[np.ndarray] = []
+    written = 0
     # Level 1 compresses random bases nearly as well as the default, several times sooner.
     with pysam.BGZFile(str(path), "wb1", None) as stream:  # type: ignore[call-arg,arg-type]
         stream.write(_header(path.stem, length))

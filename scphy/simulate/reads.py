@@ -161,7 +161,7 @@ def _lineage(cells: int, mutations: int, random: np.random.Generator) -> tuple[T
     parent = np.full(root + 1, -1)
     parent[[cells, ancestor]], parent[[0, 1]] = root, ancestor
     for new in range(2, cells):
-        split, fork = random.integers(new), cells + new - 1
+        split, fork = int(random.integers(new)), cells + new - 1
         parent[fork] = parent[split]
         parent[[split, new]] = fork
     # Cells that split late would otherwise be known by their numbers.

@@ -7,7 +7,7 @@ import scphy
 def reads(tmp_path_factory):
     """Six cells with overlapping read pairs, and enough germline variants to pair with."""
     folder = tmp_path_factory.mktemp("reads")
-    options = {"cells": 6, "length": 8000, "read_length": 40, "phased": 0.008}
+    options = {"cells": 6, "length": 8000, "read_length": 40, "phased": 0.02}
     return scphy.simulate.bams(folder, **options, amplification_error=1e-3, seed=2)
 
 

@@ -1,5 +1,6 @@
 import gzip
 import hashlib
+import os
 import re
 import shutil
 
@@ -8,6 +9,7 @@ import pysam
 import pytest
 
 from scphy import InputError
+from scphy.jobs import machine
 from scphy.scuphr.lineage import candidates_of
 from tests.scuphr.twins import write_bam
 
@@ -54,6 +56,20 @@ def test_damaged_files(run, reads, tmp_path):
     path.write_bytes(whole)
     (tmp_path / "odd.bam.bai").write_bytes(b"nonsense")
     refused(run, reads, path, "index is damaged")
+
+
+def test_an_old_index_is_mentioned_once(run, reads, tmp_path, capfd):
+    path = shutil.copy(reads.cells[0], tmp_path / "odd.bam")
+    os.utime(shutil.copy(f"{reads.cells[0]}.bai", tmp_path / "odd.bai"), (0, 0))
+    result = run(cells=[path, *reads.cells[1:]], region_size=2000)
+    assert "index is older than the file for 'odd.bam'" in result.notices[0]
+    assert "[W::" not in capfd.readouterr().err
+
+
+def test_more_sites_than_memory_holds_are_refused(run, monkeypatch):
+    monkeypatch.setattr(machine, "usable_memory", lambda: 1000)
+    with pytest.raises(InputError, match="memory.*--regions"):
+        run()
 
 
 def test_lists_of_cells(run, reads, lineage):

@@ -81,12 +81,11 @@ def test_a_csi_index_serves(tmp_path):
 
 def test_sites_match_the_rules_applied_base_by_base(reads, lineage):
     piles = [plain_pileup(path, "chr1") for path in (reads.bulk, *reads.cells)]
-    slow = plain_selection(piles[0], piles[1:], lineage.summary["survey"]["pair_distance"])
+    slow = plain_selection(piles[0], piles[1:], reach=1000)
     sites = candidates_of(lineage)
     columns = sites.position.tolist(), sites.germline_position.tolist(), sites.depth.tolist()
     assert {at: (partner, depth) for at, partner, depth in zip(*columns, strict=True)} == slow
-    apart = np.abs(sites.position - sites.germline_position)[sites.paired]
-    assert apart.min() < 40 < apart.max() and not sites.paired.all()
+    assert 5 < sites.paired.sum() < len(sites) - 5
 
 
 def test_modes(run, lineage):
@@ -142,6 +141,26 @@ def test_the_left_of_two_equally_near_variants_is_the_partner(run, tmp_path):
     site = run(*stacked(tmp_path, healthy, carrier, carrier, healthy)).tables["sites"].iloc[0]
     shown = site[["site", "kind", "germline_site", "germline_genotype", "reference", "variant"]]
     assert shown.tolist() == ["chr1:12", "paired", "chr1:11", "AC", "A", "G"]
+
+
+def test_mates_link_a_candidate_to_a_variant_in_another_region(run, tmp_path):
+    def pairs(name, *haplotypes):
+        mates = [
+            {"name": f"pair{number}", "flag": 1, "start": start, "bases": base}
+            for number, haplotype in enumerate(haplotypes * 10)
+            for start, base in zip((100, 400), haplotype, strict=True)
+        ]
+        return write_bam(tmp_path / f"{name}.bam", [*mates, {"start": 400, "bases": "G"}])
+
+    files = pairs("bulk", "AG", "CG"), [pairs(name, "AG", "CT") for name in "ab"]
+    files[1].append(pairs("lost_its_second_allele", "AG"))
+    paired, alone = run(*files, region_size=200), run(*files, pair_distance=299)
+    columns = ["site", "germline_site", "reads"]
+    assert paired.tables["sites"][columns].values.tolist() == [["chr1:401", "chr1:101", 50]]
+    assert alone.tables["sites"][columns].values.tolist() == [["chr1:401", "", 53]]
+    # Only pairing shows that the third cell's reads say nothing of the mutated allele.
+    doubt = [result.tables["posteriors"].iloc[0, 3] for result in (paired, alone)]
+    assert doubt[0] == pytest.approx(3 / 4, abs=0.01) and doubt[1] < 0.7
 
 
 def test_cells_that_share_no_site_are_reported(run, tmp_path):
