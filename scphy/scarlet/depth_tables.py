@@ -1,6 +1,7 @@
 """Reading depths by cell and bin, and finding each mutation's bin."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,9 +44,13 @@ def read_depths(
     rows, words = table.rows, [headings.plain(text) for text in header[:3]]
     is_bed = words[0] in headings.CHROMOSOME and words[1:] == ["start", "end"]
     first = 3 if is_bed else 1
-    if not rows or not (columns := header[first:]):
+    for row in rows:
+        require_width(table, row, len(header))
+    kept = _depth_columns(table, header, first, notices)
+    if not rows or not (columns := [header[column] for column in kept]):
         raise InputError(f"{table.source}: needs a header of bins and a row of depths per cell")
-    values = np.array([_numbers(table, row, first, len(header)) for row in rows])
+    marks = _thousands_marks(table, kept, notices)
+    values = np.array([_numbers(table, row, kept, marks) for row in rows])
     labels = ["{}:{}-{}".format(*row.fields) if is_bed else row.fields[0] for row in rows]
     if cells is None:
         is_transposed = all(map(_REGION.fullmatch, labels)) and not all(map(_REGION.match, columns))
@@ -67,28 +72,53 @@ def read_depths(
     return Depths(table.source, labels, columns, values / medians[:, None])
 
 
-def _numbers(table: Table, row: Row, first: int, width: int) -> np.ndarray:
-    require_width(table, row, width)
-    fields = row.fields[first:width]
+def _depth_columns(table: Table, header: list[str], first: int, notices: list[str]) -> list[int]:
+    """All columns but the cells' states and those without a number."""
+
+    def is_depth(column: int) -> bool:
+        if column == first and headings.plain(header[column]) in headings.STATE:
+            return False
+        return any(re.search(r"\d", row.fields[column]) for row in table.rows)
+
+    if skipped := [header[column] for column in range(first, len(header)) if not is_depth(column)]:
+        notices.append(f"{Path(table.source).name}: the columns {listed(skipped)} were skipped.")
+    return [column for column in range(first, len(header)) if is_depth(column)]
+
+
+def _thousands_marks(table: Table, columns: list[int], notices: list[str]) -> str:
+    """Which of comma and point only ever group digits in threes, beside numbers without them."""
+    marks = ""
+    for mark in ",." if table.separator == ";" else ",":
+        grouped = re.compile(rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+([^\d{mark}]\d+)?")
+        marked = [row.fields[c] for row in table.rows for c in columns if mark in row.fields[c]]
+        if 0 < len(marked) < len(table.rows) * len(columns) and all(map(grouped.fullmatch, marked)):
+            notices.append(f"{Path(table.source).name}: in {marked[0]}, '{mark}' groups thousands.")
+            marks += mark
+    return marks
+
+
+def _numbers(table: Table, row: Row, columns: list[int], thousands_marks: str) -> np.ndarray:
+    fields = [row.fields[column] for column in columns]
+    for mark in thousands_marks:
+        fields = [text.replace(mark, "") for text in fields]
     try:
         numbers = np.array(fields, dtype=np.float64)
     except ValueError:
-        numbers = np.array([_number(text, fields) for text in fields])
+        numbers = np.array([_number(text) for text in fields])
     if (wrong := np.flatnonzero((numbers < 0) | (numbers > 1e15))).size:
+        column = columns[wrong[0]]
         raise InputError(
-            f"{table.place(row, first + wrong[0])}: {shown(fields[wrong[0]])} is not a depth; "
+            f"{table.place(row, column)}: {shown(row.fields[column])} is not a depth; "
             "give reads or ratios, which are never negative, and not their logarithms"
         )
     return numbers
 
 
-def _number(text: str, row: list[str]) -> float:
-    """NaN if blank, and -1 if no number. In a row of whole numbers, 1,200 groups thousands."""
+def _number(text: str) -> float:
+    """NaN if blank, and -1 if no number."""
     if text.lower() in BLANKS:
         return np.nan
-    grouped = re.fullmatch(r"[1-9]\d{0,2}([,' ]\d{3})+", text)
-    if grouped and not any(re.fullmatch(r"0,\d+|\d+,(\d\d?|\d{4,})", other) for other in row):
-        text = re.sub(r"\D", "", text)
+    text = re.sub(r"(?<=\d)['’ ](?=\d{3})", "", unicodedata.normalize("NFKC", text))
     try:
         return float(text.replace(",", "."))
     except ValueError:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from scphy.errors import InputError, listed
 from scphy.io.headings import plain
-from scphy.io.table import Row, Table, as_text
+from scphy.io.table import Row, Table, as_text, whole_number
 from scphy.io.text import shown
 from scphy.scarlet.state_tree import Edge, StateTree
 from scphy.scarlet.tables import open_table
@@ -49,10 +49,9 @@ def natural_order(states: Iterable[str]) -> tuple[str, ...]:
 
 def state_name(text: str, known: Collection[str]) -> str:
     """A state as the cells spell it: 1.0 and 01 are the state 1, unless cells say otherwise."""
-    number = re.fullmatch(r"([+-]?\d{1,18})([.,]0+)?", text, re.ASCII)
-    if text in known or not number:
-        return text
-    return str(int(number[1])) if number[2] or str(int(number[1])) in known else text
+    number = None if text in known else whole_number(text)
+    is_decimal = re.fullmatch(r"-?\d+[.,](0+|\d*[eE][+-]\d+)", text)
+    return str(number) if number is not None and (is_decimal or str(number) in known) else text
 
 
 def read_edges(
@@ -72,7 +71,8 @@ def read_edges(
     unknown: dict[str, int] = {}
     for row in _edge_rows(table, states, notices):
         pair = [state_name(text, states) for text in row.fields[:2]]
-        if row.width == 1 and set(states) == set(pair[:1]):
+        is_lone_root = row.width == 1 and set(states) == set(pair[:1])
+        if is_lone_root or row.fields[0].startswith("# "):
             continue
         if len(pair) < 2 or not all(pair):
             raise InputError(

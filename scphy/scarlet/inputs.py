@@ -59,7 +59,7 @@ def read_states(source: Any, notices: list[str], encoding: str | None = None) ->
         table, column = open_table(source, "states", [], encoding).without_title([]), 1
     states: dict[str, str] = {}
     for row in table.rows:
-        if row.width <= column:
+        if not (row.get(0) and row.get(column)):
             raise InputError(f"{table.place(row)}: needs a cell and its state")
         state = state_name(row.fields[column], ())
         if states.setdefault(row.fields[0], state) != state:

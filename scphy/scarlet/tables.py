@@ -23,10 +23,21 @@ def open_table(source: Any, name: str, notices: list[str], encoding: str | None 
 def open_cell_table(
     source: Any, name: str, notices: list[str], encoding: str | None = None
 ) -> tuple[Table, list[str]]:
-    """The rows and the header of a table whose first column names its rows."""
+    """The rows and the header of a table with named rows, whose names are put first."""
     if hasattr(source, "itertuples") and source.index.name is None and not _has_names(source):
         source = source.rename_axis(index=["cell"] * source.index.nlevels)
-    return split_header(open_table(source, name, notices, encoding).without_title(notices))
+    table = open_table(source, name, notices, encoding).without_title(notices)
+    table, header = split_header(table)
+    rows, first = table.rows, headings.find(header, headings.CELL)
+    if first:
+        header = [header[first], *header[:first], *header[first + 1 :]]
+        rows = [
+            Row(r.line, [r.get(first), *r.fields[:first], *r.fields[first + 1 :]]) for r in rows
+        ]
+    if len(rows) > 1 and headings.plain(rows[-1].get(0)) in headings.SUM:
+        notices.append(f"{table.place(rows[-1])}: this row of totals was skipped.")
+        rows = rows[:-1]
+    return replace(table, rows=rows), header
 
 
 def _has_names(frame: Any) -> bool:

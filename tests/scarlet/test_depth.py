@@ -86,3 +86,21 @@ def test_from_counts_and_depths_alone(tmp_path):
 def test_bad_depths(depths, cause):
     with pytest.raises(InputError, match=cause):
         scarlet.supported_losses(depths, DEMO.positions, DEMO.counts)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "cell;x;y\np;1.300;650,0\n",
+        'cell,x,y\np,"1,300",650\n',
+        "cell;x;y\np;1\u00a0300;650\n",
+        "cell;x;y\np;1,300;0,650\n",
+        "x,y,note,cell\n2,1,checked,p\n2,1,,Total\n",
+        "cell,c,x,y\np,3,2,1\n",
+    ],
+)
+def test_depths_as_spreadsheets_hold_them(text, tmp_path):
+    (tmp_path / "depths.csv").write_text(text, encoding="utf-8")
+    depths = read_depths(tmp_path / "depths.csv", None, [])
+    assert (depths.cells, depths.bins) == (["p"], ["x", "y"])
+    assert depths.values[0] == pytest.approx([4 / 3, 2 / 3])
