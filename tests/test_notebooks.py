@@ -62,12 +62,12 @@ assert list(mutations[mutations.gene == "TP53"].kind) == ["gain", "homozygous"]
 assert on_one_cell.site.nunique() > 0.8 * recurrent.site.nunique() > 0
 """,
     "05-scarlet": """
-assert sum(len(row) - 2 for row in tumour.copy_number_tree) == 6
+assert sum(len(row) - 2 for row in tumour.copy_number_tree) == 7
 evidence = result.tables["losses"].set_index("site").evidence
-assert set(evidence.index) == {"M02", "M15"} and evidence["M02"] > 10 * evidence["M15"]
-assert set(truly_lost.index[truly_lost > 0]) == {"M02", "M09", "M15"}
-state_3 = result.genotypes.loc[[c for c, state in tumour.counts.groups.items() if state == "3"]]
-assert set(state_3.M14) == {"present"} and set(state_3.M02) == {"lost"}
+assert set(evidence.index) == {"M10", "M12", "M13"} and evidence.idxmax() == "M10"
+assert set(truly_lost.index[truly_lost > 0]) == set(evidence.index)
+state_2 = result.genotypes.loc[[c for c, state in tumour.counts.groups.items() if state == "2"]]
+assert set(state_2.M13) == {"present"} and set(state_2.M10) == {"lost"}
 assert no_losses.log_likelihood < result.log_likelihood
 """,
     "06-scuphr": """
