@@ -65,6 +65,13 @@ class Branches:
                 "".join(lines), colour, stroke_width=thickness, stroke_linecap="square"
             )
 
+    def draw_breaks(self) -> None:
+        """Two slashes and the true length, on each branch that is drawn short."""
+        for node in set(self.layout.broken).intersection(self.visible()):
+            x, y = self.start(node) + 8, self.y(node)
+            self.canvas.path(f"M{x:.1f} {y + 3.5:.1f}l3 -7m3 0l-3 7", stroke_width=1.2)
+            self.canvas.text(x + 9, y - 6, f"{self.layout.broken[node]:.2g}", 8)
+
     def draw_leaders(self) -> None:
         """Dots from each leaf to its name."""
         if self.rows.legible:
@@ -157,7 +164,8 @@ class Branches:
         length = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
         pixels = self.width * length / self.layout.depth
         self.canvas.path(f"M{self.left:.1f} {y - 3:.1f}v3h{pixels:.1f}v-3")
-        self.canvas.text(self.left + pixels + 6, y - 1, f"{length:g} {unit}".strip(), 10)
+        label = f"{length:g} {unit}".strip() + ("; // shortened" if self.layout.broken else "")
+        self.canvas.text(self.left + pixels + 6, y - 1, label, 10)
 
     def _has_room(self, node: int) -> bool:
         return (self.layout.last[node] - self.layout.first[node] + 1) * self.rows.step >= 18

@@ -48,6 +48,7 @@ def _branches(
     branches.draw_highlights(highlight, right - 3)
     branches.draw_leaders()
     branches.draw_lines(pure_clade_colours(branches.layout, leaf_colours))
+    branches.draw_breaks()
     return right
 
 
@@ -112,13 +113,12 @@ def tree_svg(
 
     branches.draw_scale(rows.bottom + 16, _length_unit(scene))
     caption = rows.caption() + ("; mutations in italics" if has_genes else "")
-    if collapse:
-        caption += f"; collapsed under {collapse:.0%}"
     canvas.text(right - 4, rows.bottom + 15, caption, 10, text_anchor="end")
     y = draw_group_legend(canvas, rows.bottom + 38, groups, _group_title(scene))
     if support and supports is not None:
         keys = [("circle", fill, 1.0, label) for _, fill, label in SUPPORT_CLASSES]
-        y = canvas.legend(y, SUPPORT_NAMES[support], keys)
+        title = SUPPORT_NAMES[support] + (f", collapsed under {collapse:.0%}" if collapse else "")
+        y = canvas.legend(y, title, keys)
     return canvas.svg(y - 6, f"Tree of {tree.leaves} cells")
 
 
@@ -127,6 +127,7 @@ def tree_heatmap_svg(
     frame: Frame = WHOLE,
     *,
     genotypes: str | np.ndarray = "corrected",
+    lengths: bool = True,
     highlight: Collection[int] = (),
     sites: np.ndarray | None = None,
     carriers: Collection[str] = (),
@@ -148,7 +149,8 @@ def tree_heatmap_svg(
     if sites is not None:
         tracks.append(("Selected", sites, BLUE))
 
-    tree, layout, groups = scene.tree, scene.layout, scene.data.groups
+    tree, groups = scene.tree, scene.data.groups
+    layout = scene.layout if lengths else lay_out(tree, lengths=False)
     names = [tree.names[leaf] for leaf in layout.leaves]
     rows = Rows.fit(names, frame.rows, 8 + 11 * len(tracks), frame.most_height)
     tree_width = 0.28 * frame.width

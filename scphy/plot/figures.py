@@ -37,6 +37,8 @@ def tree(
 ) -> Figure:
     """The cell tree, with its groups, supports and mutated genes.
 
+    A trunk more than twice as long as the rest of the tree is drawn broken, with its length.
+
     Parameters
     ----------
     result
@@ -65,15 +67,23 @@ def tree(
 
 
 def heatmap(
-    source: Result | Genotypes | ReadCounts, *, genotypes: str = "corrected", width: float = WIDTH
+    source: Result | Genotypes | ReadCounts,
+    *,
+    genotypes: str = "corrected",
+    lengths: bool = True,
+    width: float = WIDTH,
 ) -> Figure:
     """Genotypes by cell and site.
 
     For a result they are ``corrected`` or ``observed``, beside the tree and in its order.
-    For data they are the observed ones.
+    For data they are the observed ones. ``lengths`` and ``width`` are as in ``tree``.
     """
     if isinstance(source, Result):
-        return Figure(tree_heatmap_svg(Scene(source), Frame(width=width), genotypes=genotypes))
+        return Figure(
+            tree_heatmap_svg(
+                Scene(source), Frame(width=width), genotypes=genotypes, lengths=lengths
+            )
+        )
     _expect(source, CellData, "data or a result")
     return Figure(DataHeatmap(source).svg(Frame(width=width)))
 

@@ -25,6 +25,8 @@ class Layout:
         The rows that each clade spans.
     depth
         The branch length that x = 1 stands for; 0 when lengths are not shown.
+    broken
+        The true lengths of the branches that are drawn shorter than they are.
     """
 
     children: list[list[int]]
@@ -36,6 +38,7 @@ class Layout:
     first: list[int]
     last: list[int]
     depth: float
+    broken: dict[int, float]
 
 
 def ladderized(tree: Tree) -> list[list[int]]:
@@ -77,17 +80,29 @@ def lay_out(
             y[node] = (y[below[0]] + y[below[-1]]) / 2
             steps[node] = 1 + max(steps[child] for child in below)
 
-    distance = _distances(tree) if lengths else [0.0]
+    length = np.nan_to_num(tree.length).clip(min=0) * lengths
+    trunk_is_drawn = kept[tree.root] == ordered[tree.root]
+    drawn = _with_short_trunk(tree, length) if trunk_is_drawn else length
+    broken = {node: float(length[node]) for node in np.flatnonzero(drawn < length).tolist()}
+    distance = _distances(tree, drawn)
     depth = max(distance)
     if depth > 0:
         x = [value / depth for value in distance]
     else:
         x = [1 - value / max(steps[tree.root], 1) for value in steps]
-    return Layout(kept, parent, preorder, leaves, x, y, first, last, depth)
+    return Layout(kept, parent, preorder, leaves, x, y, first, last, depth, broken)
 
 
-def _distances(tree: Tree) -> list[float]:
-    length = np.nan_to_num(tree.length).clip(min=0).tolist()
+def _with_short_trunk(tree: Tree, length: np.ndarray) -> np.ndarray:
+    """In a tumour, the way from the outgroup can be so long that it would squash all the rest."""
+    beside_root = tree.parent == tree.root
+    crown = max(_distances(tree, np.where(beside_root, 0, length)))
+    too_long = beside_root & (length > 2 * crown) & (crown > 0)
+    return np.where(too_long, 0.3 * crown, length)
+
+
+def _distances(tree: Tree, lengths: np.ndarray) -> list[float]:
+    length = lengths.tolist()
     parent = tree.parent.tolist()
     distance = [0.0] * tree.nodes
     for node in reversed(range(tree.root)):

@@ -69,7 +69,10 @@ def notices(result: Result) -> str:
 def method_name(result: Result) -> str:
     summary = result.summary
     name = METHOD_NAMES.get(summary["method"], summary["method"])
-    return f"{name} {summary['model']['name']}" if summary["method"] == "cellphy" else name
+    if summary["method"] != "cellphy":
+        return name
+    by_calls = result.data.kind != "calls" and summary.get("options", {}).get("calls")
+    return f"{name} {summary['model']['name']}" + (", calls" if by_calls else "")
 
 
 def facts(result: Result) -> list[tuple[str, str]]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from scphy.result import Result
 
 SUPPORT_NAMES = {"fbp": "Felsenstein support", "tbe": "Transfer support"}
-LENGTH_UNITS = {"cellphy": "changes per site", "scarlet": "mutations", "scuphr": "distance"}
+LENGTH_UNITS = {"cellphy": "changes per site", "scarlet": "mutations", "scuphr": "(distance)"}
 
 
 class Scene:

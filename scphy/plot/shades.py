@@ -97,11 +97,11 @@ def pixels(
     block_of_column = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(columns)))
     slots = block_of_column * len(PAINTS)
     bands = np.split(rows, block_starts(len(rows), height)[1:])
-    counts = np.zeros((len(bands), len(starts) * len(PAINTS)))
-    for band_counts, band in zip(counts, bands, strict=True):
+    flat_counts = np.zeros((len(bands), len(starts) * len(PAINTS)))
+    for band_counts, band in zip(flat_counts, bands, strict=True):
         for row in band:
             band_counts += np.bincount(slots + shades[row][columns], minlength=len(band_counts))
-    counts = counts.reshape(len(bands), len(starts), len(PAINTS))
+    counts = flat_counts.reshape(len(bands), len(starts), len(PAINTS))
     ink = counts * paints[:, 3]
     colour = ink @ paints[:, :3] / ink.sum(axis=2, keepdims=True).clip(min=1)
     opacity = ink.sum(axis=2) / counts.sum(axis=2)

@@ -100,7 +100,7 @@ def survey(tuner: Any, *, log_likelihood: Callable[..., float] | None = None) ->
     points = _COARSE_POINTS if len(names) > 1 else 3 * _COARSE_POINTS
     edges = [(edge(axis, low), edge(axis, high)) for axis, (low, high) in enumerate(bounds)]
     # Even steps in the square root crowd near zero, where the log-likelihood bends most.
-    coarse = [np.clip(np.linspace(*np.sqrt(ends), points) ** 2, *ends) for ends in edges]
+    coarse = [np.clip(np.linspace(a**0.5, b**0.5, points) ** 2, a, b) for a, b in edges]
     grid = np.stack(np.meshgrid(*coarse, indexing="ij"), axis=-1)
     values = np.apply_along_axis(score, -1, grid)
     drop = (max(top, values.max()) - values).clip(max=50 * _WINDOW_DROP)

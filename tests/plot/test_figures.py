@@ -88,6 +88,12 @@ def test_every_clade_takes_adjacent_rows(data):
         assert sum(1 << leaf for leaf in rows) == tree.clades[node]
 
 
+def test_a_long_trunk_is_broken_and_says_its_length():
+    assert not any("shortened" in text for text in texts(plot.tree("(out:0,((a:1,b:1):1,c:1):3);")))
+    written = texts(plot.tree("(out:0,((a:1,b:1):1,c:1):37);"))
+    assert "37" in written and "0.5; // shortened" in written
+
+
 def test_a_deep_ladder_is_drawn():
     newick = "(" * 2000 + "c0" + "".join(f",c{i})" for i in range(1, 2001)) + ";"
     assert {"c0", "c2000"} <= set(texts(plot.tree(newick)))

@@ -29,6 +29,7 @@ def search(state: State, *, starts: int, sites: str, seed: int) -> Work:
     if state.method == "scuphr":
         if (bulk := source.bulk) is None:
             raise InputError("Say which file is the bulk sample, in the Data panel.")
+        options |= source.arguments
         others = [read for read in source.reads if read is not bulk]
         text = "demo.cells" if bulk.lines else literal(others)
         cells = Scripted([read.value for read in others], text, bulk.lines)

@@ -79,6 +79,11 @@ class DataPanel(Panel):
         )
         return [self._opener, self._about, self._bulk, self._matrix_parts]
 
+    def _fail(self, error: Exception) -> None:
+        super()._fail(error)
+        if hasattr(self, "_opener"):
+            self._opener.reveal_options_named_in(str(error))
+
     def _load(self, name: str, read: Callable[[], Source]) -> None:
         self._say(f"Reading {name}…")
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from scphy import plot
 from scphy.plot.canvas import escape
 from scphy.plot.figure import FORMATS
 from scphy_widgets import controls
@@ -111,8 +110,10 @@ class ExportPanel(Panel):
 
     def _figure(self, make: Callable[..., Scripted]) -> Scripted:
         run, (_, function, options) = self._state.run, _FIGURES[self._choice.value]
-        if function == plot.tree.__name__:
+        if function == "tree":
             options = self._state.tree_options(run)
+        elif function == "heatmap" and not self._state.lengths:
+            options = options | {"lengths": False}
         return make(f"plot.{function}", run.scripted, **options)
 
     def _script(self) -> str:

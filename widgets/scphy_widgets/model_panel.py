@@ -27,6 +27,12 @@ _FIRST_GUESSES = {
     "scarlet": {"error": 0.001},
 }
 _FIRST_BOUNDS = {"ado": (0.0, 0.9), "error": (0.0, 0.1), "amplification_error": (0.0, 0.1)}
+_CAVEATS = {
+    "cellphy": "The tree is held fixed, so the true uncertainty is wider. An error in one cell "
+    "looks like a private mutation, so that rate comes out low.",
+    "scarlet": "The tree is held fixed, so the true uncertainty is wider.",
+    "scuphr": "A run reports posterior means, which need not be the likeliest values.",
+}
 _NO_TREE = (
     "Press Run in the Search panel. The sliders will then show what each rate does to the "
     "likelihood and the genotypes. You can already fix a rate for that run."
@@ -91,7 +97,7 @@ class ModelPanel(Panel):
             if self._tuner and self._tuner.rates:
                 self._picture.content = ""
                 self._chart.content = controls.styled("Mapping the likelihood surface…", "empty")
-                self._moved()
+                self._retune()
                 self._surveying.submit(partial(self._survey, run, self._tuner))
 
         reason = self._tuner.reason if self._tuner and not self._tuner.rates else ""
@@ -146,6 +152,9 @@ class ModelPanel(Panel):
 
     def _moved(self) -> None:
         self._store_fixed()
+        self._retune()
+
+    def _retune(self) -> None:
         if self._run is not None and self._tuner.rates:
             self._tuning.submit(partial(self._tune, self._run, self._tuner, self._values()))
 
@@ -194,19 +203,12 @@ class ModelPanel(Panel):
             (RATE_NAMES[rate], peak, "{:.3g} to {:.3g}".format(*surface.interval(rate)))
             for rate, peak in surface.peak.items()
         ]
-        caveat = "The tree is held fixed, so the true uncertainty is wider."
-        if self._method == "cellphy":
-            caveat += (
-                " An error in one cell looks like a private mutation, so that rate comes out low."
-            )
         with self._state.lock:
             if run is self._run:
                 self._surface, self._chart.content = surface, chart
                 self._chart.hint = "Click to set the sliders. The ring shows where they stand."
-                self._interval.value = markup.table(
-                    ["On this tree", "Estimate", "95% region"], rows
-                )
-                self._interval.value += controls.styled(caveat, "note")
+                self._interval.value = markup.table(["Rate", "Likeliest", "95% region"], rows)
+                self._interval.value += controls.styled(_CAVEATS[run.method], "note")
                 self._mark(self._values())
 
     def _switch_to_calls(self) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import ipywidgets as widgets
 import numpy as np
 
@@ -36,12 +38,15 @@ class MutationsPanel(Panel):
 
     def _build(self) -> list[widgets.Widget]:
         self._node: int | None = None
-        self._query = widgets.Text(placeholder="Search a gene or site", **controls.sized("210px"))
+        self._query = widgets.Text(placeholder="Search a gene or site", **controls.sized("170px"))
         self._genotypes = controls.switch(
             [("Corrected", "corrected"), ("Observed", "observed")],
             ["The likeliest genotypes, given the tree", "The input"],
         )
         self._unusual = controls.checkbox("Only losses and recurrences")
+        lengths = controls.checkbox(
+            "Branch lengths", "Without them, short branches are easier to click"
+        )
         self._picture = Picture(self._guard, Frame(most_height=420), "clickable")
         self._picture.hint = (
             "Click a branch or a site. Point at the heatmap for the evidence. Drag to zoom."
@@ -53,11 +58,13 @@ class MutationsPanel(Panel):
         self._on_change(self._query, self._searched)
         self._on_change(self._genotypes, self._draw)
         self._on_change(self._unusual, self._draw)
+        self._bind(lengths, "lengths")
+        self._state.observe(self._guard(lambda _change: self._draw()), "lengths")
         self._picture.on("pick", self._guard(self._pick_branch))
         self._picture.on("click", self._guard(self._click))
         self._table.on("pick", self._guard(self._pick_site))
-        clear = self._button("Clear selection", lambda: self._pick_branch(None))
-        toolbar = controls.row(self._query, self._genotypes, self._unusual, clear)
+        clear = self._button("Clear", lambda: self._pick_branch(None))
+        toolbar = controls.row(self._query, self._genotypes, self._unusual, lengths, clear)
         return [toolbar, self._picture, self._selection, self._table, self._clones]
 
     def _refresh(self) -> None:
@@ -99,6 +106,8 @@ class MutationsPanel(Panel):
             self._pick_site(self._scene.data.sites[self._scene.site_order[column]])
 
     def _draw(self) -> None:
+        if self._state.run is None or self._stale:
+            return
         scene, node, query = self._scene, self._node, self._query.value.strip()
         listed = np.ones(len(scene.nodes), dtype=bool)
         if self._unusual.value:
@@ -125,10 +134,15 @@ class MutationsPanel(Panel):
                 f"{counted(unmapped, 'site')} with no change on any branch." if unmapped else ""
             )
 
-        def draw(frame: Frame) -> str:
-            shown = {"highlight": nodes, "sites": sites, "carriers": set(carriers)}
-            return tree_heatmap_svg(scene, frame, genotypes=self._genotypes.value, **shown)  # type: ignore[arg-type]
-
+        draw = partial(
+            tree_heatmap_svg,
+            scene,
+            genotypes=self._genotypes.value,
+            lengths=self._state.lengths,
+            highlight=nodes,
+            sites=sites,
+            carriers=set(carriers),
+        )
         self._picture.show(draw, scene.tree.leaves, len(scene.site_order))
         self._selection.value = controls.styled(title, "heading") + controls.styled(detail, "note")
         rows = scene.result.mutations[listed]

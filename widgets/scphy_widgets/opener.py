@@ -18,6 +18,10 @@ _TABLES = {
     "groups": ("Cell groups", "A table with the columns cell and group"),
     "genes": ("Gene names", "A table with chromosome, position and gene, or site and gene"),
     "copy_number_tree": ("Copy-number tree", "Rows of parent, child and the losses supported"),
+    "losses": ("Supported losses", "The same for any pairs of states, when the tree is unknown"),
+    "regions": ("Regions", "A BED file of where to look"),
+    "germline": ("Germline VCF", "Known heterozygous sites"),
+    "reference": ("Reference genome", "The FASTA file that CRAM files need"),
 }
 #: The options of ``scphy.read`` that a file may need: their labels, and their choices.
 _READING = {
@@ -42,16 +46,15 @@ class Opener(widgets.VBox):
         self.load_example = panel._button("Load example", self._example)
         self.path = widgets.Text(
             placeholder="or the path of a file, a saved result or a folder of BAMs",
-            continuous_update=False,
             layout={"flex": "1 1 200px"},
         )
-        roles = [("as data", ""), *((f"as {n.lower()}", role) for role, (n, _) in _TABLES.items())]
-        self.role = widgets.Dropdown(options=roles, **controls.sized("150px"))
+        roles = [
+            ("as data", ""),
+            *((f"as {n[0].lower()}{n[1:]}", role) for role, (n, _) in _TABLES.items()),
+        ]
+        self.role = widgets.Dropdown(options=roles, **controls.sized("170px"))
         self.open_path = panel._button("Open", self._typed)
-        # A text box sends this message when Enter is pressed in it.
-        self.path.on_msg(
-            lambda _box, m, _buffers: m.get("event") == "submit" and self.open_path.click()
-        )
+        self.path.on_msg(self._on_enter)
 
         def upload(label: str, role: str, tip: str) -> Upload:
             received = panel._guard(partial(self._open, role))
@@ -71,10 +74,10 @@ class Opener(widgets.VBox):
         self.reading["drop_filtered"] = controls.checkbox("Drop records that failed FILTER")
         options = controls.row(*self.reading.values())
         controls.show(options, False)
-        reveal = controls.checkbox("Reading options")
+        reveal = self._reveal = controls.checkbox("Reading options")
         reveal.observe(lambda change: controls.show(options, change.new), "value")
         for control in self.reading.values():
-            control.observe(lambda _change: self._paths and self._open("", self._paths), "value")
+            control.observe(lambda _change: self._read_again(), "value")
 
         def line(title: str, *children: widgets.Widget) -> widgets.Widget:
             return controls.row(
@@ -92,11 +95,24 @@ class Opener(widgets.VBox):
         )
 
     def offer_tables(self, source: Source | None) -> None:
-        controls.show(self.uploads["copy_number_tree"], source and "scarlet" in source.methods)
+        for role in _TABLES:
+            controls.show(self.uploads[role], source and role in source.table_roles)
+
+    def reveal_options_named_in(self, message: str) -> None:
+        if any(name in message for name in ("cells_in", "codes", "field=")):
+            self._reveal.value = True
+
+    def _on_enter(self, _box: widgets.Text, message: dict[str, str], _buffers: object) -> None:
+        if message.get("event") == "submit":
+            self.open_path.click()
 
     def _example(self) -> None:
         self._paths = []
         self._load("the example", self.example.value)
+
+    def _read_again(self) -> None:
+        if self._paths:
+            self._open("", self._paths)
 
     def _typed(self) -> None:
         self._open(self.role.value, sources.paths_from(self.path.value))
@@ -105,7 +121,8 @@ class Opener(widgets.VBox):
         if role and len(paths) > 1:
             raise InputError(f"A table is one file, but that path matches {len(paths)}.")
         if role:
-            return self._add_table(role, paths[0])
+            self._add_table(role, paths[0])
+            return
         self._paths = paths
         reading = {name: control.value or None for name, control in self.reading.items()}
         name = paths[0].name if len(paths) == 1 else f"{len(paths)} files"

@@ -131,7 +131,11 @@ class Panel(widgets.VBox):
             self._quiet = before
 
     def _on_change(self, control: widgets.Widget, action: Callable[[], None]) -> None:
-        control.observe(self._guard(lambda _change: self._quiet or action()), "value")
+        def changed(_change: Any) -> None:
+            if not self._quiet:
+                action()
+
+        control.observe(self._guard(changed), "value")
 
     def _bind(self, control: widgets.Widget, setting: str) -> None:
         """Keep a control and a setting of the state equal."""
@@ -175,11 +179,13 @@ class JobBar(widgets.HBox):
         self._bar.value = monitor.done / monitor.total if monitor.total else 0
         if monitor.cancelled:
             text = "Stopping…"
+        elif monitor.total == 1:
+            text += f": {monitor.stage}"
         elif monitor.total:
             text += f": {monitor.stage}, {monitor.done:,} of {monitor.total:,}"
             if (seconds := monitor.seconds_left) is not None:
                 left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{max(seconds, 1):.0f} s"
                 text += f", about {left} left"
         else:
-            text += ": preparing (slow only the first time after installing)"
+            text += ": preparing"
         self._text.value = text

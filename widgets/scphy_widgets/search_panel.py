@@ -20,6 +20,7 @@ from scphy_widgets.script import Scripted
 from scphy_widgets.state import Job, Run
 from scphy_widgets.views import Picture, View
 
+_STARTING = "Searching… The first run after installing also compiles scphy, which takes a while."
 _NOT_RUN = "Press Run to search for the best tree. The notebook stays usable meanwhile."
 
 
@@ -118,7 +119,8 @@ class SearchPanel(Panel):
         controls.show(self._onward, run and not searching and run.method == "scuphr")
         self._notices.value = markup.notices(run.result) if run and not searching else ""
         if searching:
-            self._outcome.value = controls.styled("Searching…", "empty")
+            self._trace.content = ""
+            self._outcome.value = controls.styled(_STARTING, "empty")
         elif run is None:
             self._outcome.value = controls.styled(_NOT_RUN, "empty")
         else:
@@ -165,9 +167,12 @@ class SearchPanel(Panel):
                 self._charting.submit(partial(self._chart, trace, time.monotonic() - job.began))
 
     def _chart(self, trace: Sequence[tuple[float, float]], seconds: float) -> None:
+        if len(trace) < 2:
+            self._trace.content = ""
+            return
         from scphy.plot.charts import trace_svg
 
-        self._trace.content = trace_svg(trace, seconds) if trace else ""
+        self._trace.content = trace_svg(trace, seconds)
 
     def _list_runs(self, changed: bool) -> None:
         runs, current = self._state.runs, self._state.run

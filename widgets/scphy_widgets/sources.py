@@ -51,6 +51,14 @@ class Source:
             ("scarlet", "cellphy") if isinstance(data, ReadCounts) and data.groups else ("cellphy",)
         )
 
+    @property
+    def table_roles(self) -> tuple[str, ...]:
+        """The further files that can go with this input."""
+        if self.data is None:
+            return ("regions", "germline", "reference")
+        states = ("copy_number_tree", "losses") if "scarlet" in self.methods else ()
+        return ("groups", "genes", *states)
+
 
 def of_data(data: Scripted, **more: Any) -> Source:
     return Source(data.value.source, data.named("data"), **more)
@@ -195,14 +203,13 @@ def _of_reads(paths: Sequence[Path]) -> Source:
 
 
 def with_table(source: Source, role: str, path: Path) -> Source:
-    """Add a file of ``genes`` or ``groups``, or SCARLET's ``copy_number_tree``."""
-    if source.data is None:
-        raise InputError("Run Scuphr first, then add tables to the sites that it finds.")
-    if role == "copy_number_tree":
-        if "scarlet" not in source.methods:
-            raise InputError("A copy-number tree needs read counts with the cells' states.")
-        return replace(source, arguments={role: Scripted(path, literal(path))})
-    return replace(source, data=call("read", source.data, **{role: path}).named("data"))
+    """Add genes or groups to the data, or keep a file to give to the method."""
+    if role not in source.table_roles:
+        wanted = ", ".join(name.replace("_", " ") for name in source.table_roles)
+        raise InputError(f"{path}: {source.name} takes only these tables: {wanted}")
+    if role in ("genes", "groups"):
+        return replace(source, data=call("read", source.data, **{role: path}).named("data"))
+    return replace(source, arguments={**source.arguments, role: Scripted(path, literal(path))})
 
 
 def filtered(

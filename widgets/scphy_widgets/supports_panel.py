@@ -57,7 +57,7 @@ class SupportsPanel(Panel):
             (lengths, "lengths"),
         ):
             self._bind(control, setting)
-            self._on_change(control, lambda: self._drawing.submit(self._guard(self._draw)))
+            self._state.observe(lambda _: self._drawing.submit(self._guard(self._draw)), setting)
         self._picture.on("pick", self._guard(self._pick))
         side = controls.column(self._branch, controls.row(self._reroot), self._rogues)
         return [
@@ -96,7 +96,8 @@ class SupportsPanel(Panel):
         run, node = self._state.run, self._node
         if run is None or self._stale:
             return
-        options = self._state.tree_options(run) | {"highlight": [] if node is None else [node]}
+        options = self._state.tree_options(run)
+        options["highlight"] = [] if node is None else [node]
         self._picture.show(
             lambda frame: tree_svg(run.scene, frame, **options), run.scene.tree.leaves
         )
