@@ -32,7 +32,11 @@ _ELSEWHERE = {
     b"CRAM": "holds aligned reads; call variants first, or use `scphy scuphr`",
     b"%PDF": "is a PDF document, not data",
 }
-_VCF_META = re.compile(r'"?##(fileformat=VCF|(FORMAT|INFO|FILTER|contig)=<)', re.IGNORECASE)
+#: A line of the header, or a record.
+_VCF_LINE = re.compile(
+    r'"?##(fileformat=VCF|(FORMAT|INFO|FILTER|contig)=<)|[^\t]+\t\d+\t([^\t]+\t){6}GT[:\t]',
+    re.IGNORECASE,
+)
 _VCF_ENDINGS = (".vcf", ".gvcf", ".bcf")
 _PACKED_ENDINGS = ("", ".gz", ".bgz", ".bz2", ".xz", ".zip")
 
@@ -190,9 +194,9 @@ def _format_of(path: PathLike, encoding: str | None) -> str:
     if not head:
         raise InputError(f"{path}: the file is empty")
     for line, following in zip(head, [*head[1:], ""], strict=True):
-        if COLUMN_LINE.match(line) or _VCF_META.match(line):
+        if COLUMN_LINE.match(line) or _VCF_LINE.match(line):
             return "vcf"
-        if line.startswith(">") and not re.search("[\t,;]", following):
+        if line.startswith(">") and re.fullmatch(r"[^>\t,;](?:[^\t,; ]| \D)*", following):
             return "fasta"
         has_letters = re.search(r"[A-Za-z?-]{2}|\s[A-Za-z]|^[A-Za-z]\S*$", following)
         if alignment.PHYLIP_HEADER.fullmatch(line) and (has_letters or len(head) == 1):

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 BLANKS = frozenset(("", ".", "-", "?", "na", "n/a", "#n/a", "nan", "<na>", "none", "null"))
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_SEPARATORS = "\t;,|"
+_SEPARATORS = "\t;,"
 _GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
 
@@ -191,19 +191,28 @@ def _parse(lines: list[str], separator: str, **dialect: Any) -> list[Row]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The first of tab, semicolon, comma and bar that most lines have; else a space."""
-    sample = [line[:5000] for line in lines[:200] if line.strip(" " + _SEPARATORS)]
+    """The tab, semicolon or comma that most lines have; else a space."""
+    sample = [line[:100_000] for line in lines[:200] if line.strip(" " + _SEPARATORS)]
     sample = [line for line in sample if not line.startswith("# ")] or sample
-    sample = [re.sub(r'(?<![^\s,;|])"[^"]*"', "x", line).strip(" ") for line in sample]
-    if all(re.fullmatch(r"[^\s,;]+\s+\d( +\d)+\s*", line) for line in sample):
+    sample = [re.sub(r'(?<![^\s,;])"[^"]*"', "x", line).rstrip() for line in sample]
+    if all(re.fullmatch(r"\s*[^\s,;]+\s+\d( +\d)+", line) for line in sample):
         return " "
-    # A bar also joins the alleles of a phased call, and a tab may only trail a line.
-    sample = [re.sub(r"(?<!\S)[\d.]\|[\d.](?!\S)", "x", line).rstrip() for line in sample]
     counts = {mark: sum(mark in line for line in sample) for mark in _SEPARATORS}
-    most = max(counts.values())
-    for mark, count in counts.items():
+    common = [
+        mark
+        for mark, count in counts.items()
+        if count >= max(1, 0.8 * max(counts.values()))
         # Titles have no separator, and can outnumber the rows of a short table.
-        is_common = 2 * count >= len(sample) or all(mark in line for line in sample[-2:])
-        if count and is_common and count >= 0.8 * most:
-            return mark
-    return " "
+        and (2 * count >= len(sample) or all(mark in line for line in sample[-2:]))
+    ]
+    if common == [";", ","]:
+        # Either commas are decimal, or names hold semicolons. Only a separator is as frequent
+        # in the header as in the rows.
+        return max(common, key=lambda mark: _even_rows(sample, mark))
+    return common[0] if common else " "
+
+
+def _even_rows(lines: list[str], mark: str) -> int:
+    """How many lines at the end have the mark as often as the last."""
+    counts = [line.count(mark) for line in reversed(lines)]
+    return next((rows for rows, count in enumerate(counts) if count != counts[0]), len(counts))

@@ -38,6 +38,13 @@ VARIANT, TOTAL = [[1, 0, 5], [0, 2, 0]], [[9, 0, 5], [7, 1200, 4]]
         ("cell,x,y,z\na,0/0,0|1,./.\nb,1/1,1/0,0/0\n", {}, ("a", "b"), TERNARY),
         ("cell,x,y,z\nA,AA,c/a,N\nC,C,M,a\n", {}, ("A", "C"), TERNARY),
         ("cell,site,GT\na,x,0/0\na,y,0/1\nb,x,1/1\nb,y,0/1\nb,z,0/0\n", {}, ("a", "b"), TERNARY),
+        (
+            "cell,x,y,z\na;1,0,1,3\nb;2,1,1,0\nc;3,1,1,0\nd;4,1,1,0\n",
+            {},
+            ("a;1", "b;2", "c;3", "d;4"),
+            [*BINARY, *BINARY[1:] * 2],
+        ),
+        ("cell x y z\n>a|1 0 1 3\n>b|2 1 1 0\n", {}, (">a|1", ">b|2"), BINARY),
         ("cell,x,y,z,note\na,0,1,3,ok\nb,1,1,0,\n", {}, ("a", "b"), BINARY),
     ],
 )
@@ -79,6 +86,8 @@ def test_name_files_beside_a_matrix_are_used(tmp_path):
     [
         (",x,y\na,0,1\nb,1,1\n", {}, "--cells-in rows"),
         ("0,1\n1,1\n", {}, "--cells-in rows"),
+        ("20\n30\n0 1 1\n1 1 0\n1 0 0\n", {}, "--cells-in rows"),
+        ("1\t5\t.\tA\tG\t.\t.\t.\tGT\t0/1\t0/0\n", {}, "line 1: expected the line #CHROM"),
         ("cell,x,y\na,0,2\nb,3,1\n", {}, "--codes ternary.*--codes scphylo"),
         ("cell,x,y\na,0,2\nb,3,1\n", {"codes": "binary"}, "line 2, column 3: '2' is not a binary"),
         ("cell,x,y\na,0,1\nb,1,7\nc,1,1\n", {}, "line 3, column 3: '7' is not a genotype"),

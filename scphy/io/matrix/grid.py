@@ -99,11 +99,13 @@ def grid_from_table(table: Table, is_entry: IsEntry, notices: list[str]) -> Grid
     _check_widths(table, rows, width, "other rows have")
     labels = [row.fields[0] for row in rows]
     has_labels = _are_labels(labels, is_text)
+    # Other programs start with the matrix's size, and some of those have the cells in rows.
+    gives_size = start > 0 and table.rows[0].fields[0].isdecimal()
+    is_like_scite = table.separator in (" ", "\t") and not gives_size
     return replace(
         grid_of_columns(table, rows, range(has_labels, width)),
         row_labels=labels if has_labels else None,
-        # This is the form of SCITE and SiFit.
-        usually_cells_in="columns" if table.separator in (" ", "\t") else None,
+        usually_cells_in="columns" if is_like_scite else None,
     )
 
 
