@@ -13,6 +13,7 @@ from scphy.files import PathLike
 from scphy.jobs import Checkpoint, Monitor, ProgressBar
 from scphy.jobs.machine import require_memory, thread_count
 from scphy.jobs.tasks import interruptibly
+from scphy.output import write_unfinished
 from scphy.result import Result
 from scphy.scarlet.edges import as_rows
 from scphy.scarlet.inputs import read_counts
@@ -142,7 +143,9 @@ def infer(
     finally:
         monitor.finish()
     announce(result.notices[len(counts.notices) + len(problem.notices) :])
-    if out is not None:
+    if out is not None and result.summary["stopped"]:
+        write_unfinished(result, out)
+    elif out is not None:
         result.write(out)
     return result
 

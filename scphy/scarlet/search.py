@@ -183,12 +183,15 @@ class Search:
         limits += [self._upper_limit(fit) for fit in left_out]
         rivals = sum(limit > highest + TIE for limit in limits)
 
-        losses = best.losses if weigh_losses and not self._monitor.cancelled else []
-        forbidding = [self._place(best.tree.forbidding(*loss)) for loss in losses]
-        forbidding = self._improve(forbidding, "Forbidding losses", self._deadline, at_least=0)
-        self._prove(forbidding, "Weighing losses", self._deadline)
-        without = dict(zip(losses, forbidding, strict=False))
+        weigh_losses = weigh_losses and not self._monitor.cancelled
+        without = self._without_each_loss(best) if weigh_losses and best.losses else {}
         return Findings(fits, [fit.tree for fit in left_out], rivals, without)
+
+    def _without_each_loss(self, best: Fit) -> dict[tuple[int, int], Fit]:
+        placed = [self._place(best.tree.forbidding(*loss)) for loss in best.losses]
+        fits = self._improve(placed, "Forbidding losses", self._deadline, at_least=0)
+        self._prove(fits, "Weighing losses", self._deadline)
+        return dict(zip(best.losses, fits, strict=False))
 
     def _upper_limit(self, fit: Fit) -> float:
         """The log-likelihood if cells could take whatever their placement allows, tree or not."""
