@@ -40,13 +40,12 @@ def read_h5ad(path: str, options: Options) -> Genotypes | ReadCounts:
 def from_anndata(adata: Any, source: str, options: Options) -> Genotypes | ReadCounts:
     limits.check_size(source, *adata.shape)
     layer = options.layer or _likeliest_layer(adata)
-    if layer not in adata.layers and (layer != "X" or adata.X is None):
-        raise InputError(
-            f"{source}: has no layer {layer!r}; it has {listed(adata.layers) or 'none'}"
-        )
+    layers = [name for name in adata.layers if name is not None]  # Newer versions list X as None.
+    if layer not in layers and (layer != "X" or adata.X is None):
+        raise InputError(f"{source}: has no layer {layer!r}; it has {listed(layers) or 'none'}")
     grid = _grid(adata, layer, source)
     options = replace(options, cells_in="columns" if options.cells_in != "columns" else "rows")
-    if _COUNT_LAYERS.get(layer) in adata.layers:
+    if _COUNT_LAYERS.get(layer) in layers:
         notices = [f"Read variant and total reads from {layer!r} and {_COUNT_LAYERS[layer]!r}."]
         total = _grid(adata, _COUNT_LAYERS[layer], source)
         data: Genotypes | ReadCounts = counts.read_two_grids(grid, total, options, notices)
