@@ -55,7 +55,7 @@ def assemble(findings: Findings, options: dict[str, Any], runner: Runner) -> Res
     (distances,), carriers = model.mean_distances(sites, np.ones((1, len(sites))), monitor)
     monitor.advance()
     tree, log_likelihood = tree_of(distances, names).labelled(), float(evidence.sum())
-    placement = place(sites, model, tree, monitor)
+    placement = place(sites, model, tree, findings.account["callable"], monitor)
     monitor.advance()
     data = _data(findings, sites, model, monitor)
     monitor.offer(tree, log_likelihood)
@@ -192,7 +192,7 @@ def _mutation_tables(
         "probability": placement.probability,
         "kind": "gain",
     }
-    mapped, reason = placement.node != NOWHERE, "errors explain the reads better than any branch"
+    mapped, reason = placement.node != NOWHERE, "more likely amplification errors than a mutation"
     return {
         "mutations": named.assign(**changes)[mapped].reset_index(drop=True),
         "unmapped": named.assign(reason=reason)[~mapped].reset_index(drop=True),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from scphy.scuphr.sites import Sites
 from scphy.tree.array_tree import Tree
 
 NOWHERE = -1
+_ROUNDS = 50
 
 
 def candidate_rows(sites: Sites) -> np.ndarray:
@@ -26,12 +27,12 @@ def candidate_rows(sites: Sites) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Placement:
-    """The posterior when a mutation arises on one branch, or on none, each equally likely.
+    """The posterior when a site has errors alone, or a mutation on one branch, any as likely.
 
     Attributes
     ----------
     node, probability
-        [sites] the likeliest branch or ``NOWHERE``, and its posterior.
+        [sites] the likeliest branch, or ``NOWHERE`` if errors are likelier, and its posterior.
     variant
         [sites] the likeliest new base.
     carried
@@ -49,35 +50,57 @@ class Placement:
         return states.GENOTYPE_OF[reference, second]
 
 
-def place(sites: Sites, model: Model, tree: Tree, monitor: Monitor) -> Placement:
-    """``tree`` has the cells as its first leaves, and then the bulk, which hangs from the root."""
+def place(sites: Sites, model: Model, tree: Tree, positions: int, monitor: Monitor) -> Placement:
+    """``tree`` has the cells as its first leaves, and then the bulk, which hangs from the root.
+
+    ``positions`` is the number that the sites were selected from.
+    """
     parts = []
     for _, block in sites.blocks():
         monitor.check()
-        parts.append(_place_block(block, model, tree))
-    names = [field.name for field in fields(Placement)]
-    return Placement(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        parts.append(_given_a_mutation(block, model, tree))
+    log_factor, node, probability, variant, carried = map(np.concatenate, zip(*parts, strict=True))
+    real = _chance_of_mutation(log_factor, positions)
+    mapped = real > 0.5
+    return Placement(
+        np.where(mapped, node, NOWHERE),
+        np.where(mapped, real * probability, 1 - real),
+        variant,
+        real[:, None] * carried,
+    )
 
 
-def _place_block(sites: Sites, model: Model, tree: Tree) -> Placement:
+def _chance_of_mutation(log_factor: np.ndarray, positions: int) -> np.ndarray:
+    """[sites] the posterior of a mutation against errors alone, from their log Bayes factors.
+
+    Among many positions, errors coincide in two cells at some. So the prior is the share of all
+    positions that have a mutation, which is estimated by expectation-maximisation.
+    """
+    real = np.ones(len(log_factor))
+    for _ in range(_ROUNDS):
+        share = (real.sum() + 1) / (positions + 2)
+        real = np.exp(-np.logaddexp(0, np.log(1 / share - 1) - log_factor))
+    return real
+
+
+def _given_a_mutation(sites: Sites, model: Model, tree: Tree) -> tuple[np.ndarray, ...]:
+    """The log Bayes factor of a mutation, and the fields of ``Placement`` if there is one."""
     log_lik, bulk = model.log_likelihoods(sites), sites.cells
     gain = log_lik[candidate_rows(sites)] - log_lik[sites.first_row[:-1], None, None]
-    # [nodes, sites, allele, base]. The bulk's slot stays 0, and so stands for "no mutation".
+    # [nodes, sites, allele, base]
     score = np.zeros((tree.nodes, len(sites), 2, 3))
     score[:bulk] = np.moveaxis(gain, -1, 0)
     for node, parent in enumerate(tree.parent[:-1].tolist()):
         score[parent] += score[node]
-    score[tree.root] = -np.inf
-    weight = np.exp(score - score.max(axis=(0, 2, 3), keepdims=True))
-    on_branch = weight.sum(axis=(2, 3))
-    on_branch /= on_branch.sum(axis=0)
-    best, probability = on_branch.argmax(axis=0), on_branch.max(axis=0)
-
-    score[bulk] = -np.inf
-    weight = np.exp(score - score.max(axis=(0, 2, 3), keepdims=True))
+    score[[bulk, tree.root]] = -np.inf
+    largest = score.max(axis=(0, 2, 3))
+    weight = np.exp(score - largest[:, None, None])
     variant = sites.reference ^ (weight.sum(axis=(0, 2)).argmax(axis=1) + 1).astype(np.uint8)
-    on_branch[bulk] = 0.0
+    on_branch = weight.mean(axis=(2, 3))
+    total = on_branch.sum(axis=0)
+    log_factor = largest + np.log(total / (tree.nodes - 2))
+    on_branch /= total
+    best, probability = on_branch.argmax(axis=0), on_branch.max(axis=0)
     for node in range(tree.root - 1, -1, -1):
         on_branch[node] += on_branch[tree.parent[node]]
-    carried = np.minimum(on_branch[: bulk + 1].T, 1.0)
-    return Placement(np.where(best == bulk, NOWHERE, best), probability, variant, carried)
+    return log_factor, best, probability, variant, np.minimum(on_branch[: bulk + 1].T, 1.0)

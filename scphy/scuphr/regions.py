@@ -68,12 +68,19 @@ class ContigNames:
                 break
 
 
+def _words(line: str) -> list[str]:
+    """Split at one kind of separator only, so that 1,200,000 is refused and not read as 1."""
+    splits = (line.strip().split(separator) for separator in ("\t", None, ";", ","))
+    words = next((words for words in splits if len(words) >= 3), line.split())
+    return [word.strip(" \"'") for word in words]
+
+
 def read_bed(path: PathLike, contigs: Mapping[str, int], notices: list[str]) -> Targets:
     intervals: dict[str, list[tuple[int, int]]] = {}
     names, beyond = ContigNames(contigs, path), 0
     with open_text(path, notices) as lines:
         for number, line in enumerate(lines, 1):
-            words = [word.strip("\"'") for word in re.split(r"[\s,;]+", line.strip())]
+            words = _words(line)
             if not any(words) or words[0].startswith("#") or words[0] in ("track", "browser"):
                 continue
             if len(words) < 3 or not all(re.fullmatch(r"[0-9]{1,18}", w) for w in words[1:3]):

@@ -19,7 +19,7 @@ class Tuner:
 
     def __init__(self, result: Result) -> None:
         self._sites, self._model = sites_and_model(result)
-        self._tree = result.phylogeny
+        self._tree, self._positions = result.phylogeny, result.summary["survey"]["callable"]
         self.rates: dict[str, float] = {name: getattr(self._model, name) for name in RATES}
         self.bounds = {
             name: (min(low, self.rates[name]), max(high, self.rates[name]))
@@ -38,5 +38,5 @@ class Tuner:
 
     def genotypes(self, **rates: float) -> np.ndarray:
         """[cells, sites] the corrected genotypes."""
-        placement = place(self._sites, self._with(rates), self._tree, Monitor())
+        placement = place(self._sites, self._with(rates), self._tree, self._positions, Monitor())
         return placement.genotypes(self._sites.reference)

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 
 import scphy
 from scphy.cli import main
@@ -118,21 +119,42 @@ def test_a_replicate_is_the_tree_of_its_resampled_sites(lineage):
 def test_placements_match_a_sum_over_branches(lineage):
     (sites, model), tree = sites_and_model(lineage), lineage.phylogeny
     log_lik, table = model.log_likelihoods(sites), lineage.tables["sites"]
-    carriers = {"": []} | {
+    carriers = {
         tree.names[node]: members(clade)
         for node, clade in enumerate(tree.clades)
         if not clade >> sites.cells
     }
+    ratios = []
     for site, row in enumerate(sites.first_row[:-1]):
         gain = log_lik[row + 1 : row + (7 if sites.paired[site] else 4)] - log_lik[row]
-        weight = pd.Series({n: np.exp(gain[:, c].sum(1)).mean() for n, c in carriers.items()})
-        weight /= weight.sum()
-        assert table["node"][site] == weight.idxmax()
-        assert table["probability"][site] == pytest.approx(weight.max())
+        ratios.append({n: np.exp(gain[:, c].sum(1)).mean() for n, c in carriers.items()})
+    ratios, positions = pd.DataFrame(ratios), lineage.summary["survey"]["callable"]
+
+    def posterior(share):
+        weights = (ratios * share / len(carriers)).assign(nowhere=1 - share)
+        return weights.div(weights.sum(axis=1), axis=0)
+
+    share = brentq(
+        lambda s: s * (positions + 2) - 1 - (1 - posterior(s)["nowhere"]).sum(), 1e-9, 0.5
+    )
+    for site, weight in posterior(share).iterrows():
+        node = "nowhere" if weight["nowhere"] > 0.5 else weight.drop("nowhere").idxmax()
+        assert (table["node"][site] or "nowhere") == node
+        assert table["probability"][site] == pytest.approx(weight[node])
         for cell in range(sites.cells):
             carried = sum(weight[name] for name in carriers if cell in carriers[name])
             genotype = lineage.genotype_labels[lineage.arrays["genotypes"][cell, site]]
             assert (genotype[0] != genotype[1]) == (carried > 0.5)
+
+
+def test_sites_made_by_errors_are_left_unmapped(run, tmp_path):
+    options = {"cells": 12, "length": 60_000, "read_length": 100, "amplification_error": 1e-3}
+    truth = scphy.simulate.bams(tmp_path, **options)
+    result = run(truth.bulk, truth.cells)
+    sites = result.tables["sites"]
+    real, mapped = sites["site"].isin(truth.mutations["site"]), sites["node"] != ""
+    assert (~real).sum() > 15 and len(result.unmapped) == (~mapped).sum()
+    assert mapped[real].mean() > 0.9 and mapped[~real].mean() < 0.35
 
 
 def test_genotype_likelihoods_are_those_of_the_reads(lineage):

@@ -110,6 +110,8 @@ def test_regions(run, lineage, tmp_path):
         ("chr1\t9\t5\n", "line 1: ends at 5"),
         ("scaffold\t1\t5\n", "do not match"),
         ("", "no interval"),
+        ("chr1\t0\t1,200\n", "line 1"),
+        ("chr1\t\t5\t9\n", "line 1"),
     ):
         bed.write_text(text)
         with pytest.raises(InputError, match=f"regions.bed.*{message}"):
