@@ -67,14 +67,17 @@ def binned(claims: pd.DataFrame) -> pd.DataFrame:
 def chart(bins: pd.DataFrame) -> Any:
     def panel(claim: str) -> Any:
         rows = bins.loc[claim].reset_index().drop(columns="bin").query("cases >= 10")
-        colour, shape = tools.series("model", MODELS)
-        base = alt.Chart(rows, title=claim, width=230, height=230).encode(
-            alt.X("stated:Q", title="Stated value").scale(domain=[0, 1]),
-            alt.Y("true:Q", title="Share that is true").scale(domain=[0, 1]),
+        colour, _ = tools.series("model", MODELS)
+        lines = (
+            alt.Chart(rows, title=claim)
+            .mark_line(point=True)
+            .encode(
+                alt.X("stated:Q", title="Stated value").scale(domain=[0, 1]),
+                alt.Y("true:Q", title="Share that is true").scale(domain=[0, 1]),
+                colour,
+            )
         )
-        lines = base.mark_line().encode(colour.legend(None))
-        points = base.mark_point(filled=True, opacity=1, size=50).encode(colour, shape)
-        return (lines + points + tools.diagonal(1)).resolve_scale(color="independent")
+        return (lines + tools.diagonal(1)).properties(width=230, height=230)
 
     claims = [*SUPPORTS.values(), *PLACEMENTS]
     return alt.concat(*map(panel, claims), columns=2, title="Bins of ten cases or more")

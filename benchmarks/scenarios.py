@@ -29,12 +29,12 @@ _CALL_NOISE = {
 #: For each scenario its settings, and those that vary within it.
 SCENARIOS: dict[str, tuple[dict[str, Any], dict[str, dict[str, Any]]]] = {
     "Targeted: 40 cells, 250 sites": ({"cells": 40, "sites": 250}, _CALL_NOISE),
-    "Whole genome: 40 cells, 1,000 finite sites": (
-        {**_FINITE, "cells": 40, "sites": 1000},
+    "Whole genome: 100 cells, 1,000 sites": (
+        {**_FINITE, "cells": 100, "sites": 1000},
         _CALL_NOISE,
     ),
-    "Stylised signature: 30 cells, 1,000 sites": (
-        {"cells": 30, "sites": 1000, "spectrum": STYLISED_SIGNATURE},
+    "Stylised signature: 60 cells, 1,000 sites": (
+        {"cells": 60, "sites": 1000, "spectrum": STYLISED_SIGNATURE},
         _CALL_NOISE,
     ),
     "Read counts: 40 cells, 500 sites": (
@@ -43,7 +43,7 @@ SCENARIOS: dict[str, tuple[dict[str, Any], dict[str, dict[str, Any]]]] = {
     ),
     "Doublets: as read counts, depth 5": (
         _READS,
-        {f"{share:.0%} doublets": {"doublets": share} for share in (0.05, 0.1, 0.2)},
+        {f"{share:.0%} doublets": {"doublets": share} for share in (0, 0.05, 0.1, 0.2)},
     ),
     "Large: depth 5, 1,000 sites": (
         _READS | {"sites": 1000},
@@ -87,7 +87,7 @@ def chart(rows: pd.DataFrame) -> Any:
 
     def estimates(rate: str, name: str, end: float) -> Any:
         points = alt.Chart(rows.dropna(), title=f"{name}, in the three scenarios with calls")
-        points = points.mark_point(filled=True, opacity=0.6, size=40).encode(
+        points = points.mark_point(filled=False, opacity=0.7, size=40, strokeWidth=1.2).encode(
             alt.X(f"true_{rate}:Q", title="True"),
             alt.Y(f"{rate}:Q", title="Estimated"),
             *tools.series("model", MODELS),
@@ -104,7 +104,7 @@ def chart(rows: pd.DataFrame) -> Any:
 
 def main() -> None:
     parser = tools.argument_parser(__doc__, "scenarios.png")
-    parser.add_argument("--repeats", type=int, default=3, help="data sets for each setting")
+    parser.add_argument("--repeats", type=int, default=4, help="data sets for each setting")
     arguments = parser.parse_args()
     rows = pd.DataFrame(measure(arguments.repeats, arguments.threads))
     means = rows.pivot_table(
