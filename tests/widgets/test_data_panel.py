@@ -105,3 +105,17 @@ def test_a_public_data_set_is_offered(monkeypatch):
     bench = Workbench()
     assert "Evrony" in words(load_example(bench, "E15")._about)
     assert 'data = scphy.datasets.load("E15")' in bench.code
+
+
+def test_an_ambiguous_matrix_is_settled_with_the_reading_options():
+    rows = ["110001", "110010", "001100", "001130", "000000"]
+    Path("matrix.txt").write_text("".join(" ".join(row) + "\n" for row in rows))
+    bench = Workbench()
+    panel = open_path(bench, "matrix.txt")
+    choose(panel, panel._opener.reading["cells_in"], "rows")
+    choose(panel, panel._opener.reading["codes"], "binary")
+    assert bench.data.missing.shape == (5, 6) and bench.data.missing[3, 4]
+    run(bench)
+    assert 'cells_in="rows", codes="binary"' in bench.code
+    assert "Observed: mutated\nCorrected: " in bench._state.run.scene.evidence(0, 0)
+    assert not any(words(tab(bench, name)._message) for name in bench._panels)

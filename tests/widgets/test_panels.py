@@ -201,3 +201,28 @@ def test_a_saved_scarlet_result_runs_again_on_its_copy_number_tree():
     first, second = bench.results
     assert second.log_likelihood == first.log_likelihood
     assert_code_repeats(bench)
+
+
+def test_scuphr_is_bootstrapped_and_its_sites_go_on_to_cellphy():
+    bench = Workbench()
+    load_example(bench, "Scuphr")
+    run(bench)
+    supports = tab(bench, "Supports")
+    supports._replicates.value = 3
+    press(supports, supports._bootstrap)
+    assert len(bench.result.replicates) == 3
+    search = tab(bench, "Search")
+    press(search, search._onward)
+    run(bench)
+    assert bench.result.summary["options"]["outgroup"] == ["bulk"]
+    assert "Scores compare only between runs of one method" in words(search._difference)
+    assert_code_repeats(bench)
+
+
+def test_cellphy_takes_scarlets_counts():
+    bench = Workbench(scphy.simulate.copy_number.tumour(cells=12, mutations=10).counts)
+    search = tab(bench, "Search")
+    choose(search, search._method, "cellphy")
+    run(bench)
+    assert bench.result.summary["method"] == "cellphy"
+    assert not any(words(tab(bench, name)._message) for name in bench._panels)

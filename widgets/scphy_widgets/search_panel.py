@@ -20,6 +20,8 @@ from scphy_widgets.script import Scripted
 from scphy_widgets.state import Job, Run
 from scphy_widgets.views import Picture, View
 
+#: While the score stands still, the trace is redrawn only this often.
+_TICKS_PER_IDLE_CHART = 10
 _STARTING = "Searching… The first run after installing also compiles scphy, which takes a while."
 _NOT_RUN = "Press Run to search for the best tree. The notebook stays usable meanwhile."
 
@@ -164,7 +166,9 @@ class SearchPanel(Panel):
                     partial(bare_tree_svg, tree, data.groups if data else {}), tree.leaves
                 )
                 controls.show(self._figures, True)
-                self._charting.submit(partial(self._chart, trace, time.monotonic() - job.began))
+            elif self._state.ticks % _TICKS_PER_IDLE_CHART:
+                return
+            self._charting.submit(partial(self._chart, trace, time.monotonic() - job.began))
 
     def _chart(self, trace: Sequence[tuple[float, float]], seconds: float) -> None:
         if len(trace) < 2:

@@ -169,7 +169,7 @@ def _rogue_cells(run: Run) -> str:
     rogues = run.result.rogue_cells.query("transfers > 0").head(_MOST_ROGUES)
     title = controls.styled("Rogue cells", "heading")
     if rogues.empty:
-        return title + controls.styled("No cell moves between replicates.", "note")
+        return title + controls.styled("No cell stands out.", "note")
     explanation = "How many branches a cell crosses in an average replicate."
     table = markup.table(["Cell", "Branches"], rogues.itertuples(index=False, name=None))
     return title + controls.styled(explanation, "note") + table
