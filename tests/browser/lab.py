@@ -175,7 +175,10 @@ class Lab:
         self.bench.get_by_role("tab", name=name).click()
 
     def press(self, name):
-        self.bench.get_by_role("button", name=name, exact=True).click()
+        button = self.bench.get_by_role("button", name=name, exact=True)
+        # Just after a change of tab there can be two, until the kernel has hidden one.
+        expect(button).to_have_count(1)
+        button.click()
 
     def upload(self, button, *paths):
         with self.page.expect_file_chooser() as chooser:
