@@ -128,6 +128,7 @@ class Climber:
             right=np.ascontiguousarray(right),
             left=left,
             left_32=left.astype(np.float32),
+            shortest=SHORTEST_BRANCH,
             least_half=0.05 / self.sites,
             blocks=aligned((4, states + 1, LANES_32), np.float32),
             numbers=np.empty((2, states)),
@@ -148,10 +149,12 @@ class Climber:
         """
         self._load(tree)
         active = np.zeros(self.nodes, dtype=bool)
-        score = self._round(QUICK, active)
+        score, least_changes = self._round(QUICK, active), 0.0
         for effort in efforts:
             # float32 blurs the scores of large data, and noise must not pass for a gain.
             effort = effort._replace(least_gain=max(effort.least_gain, 2e-7 * self.sites))
+            if effort.least_changes != least_changes:
+                least_changes, score = effort.least_changes, -math.inf
             for _ in range(MOST_ROUNDS):
                 whole_tree = not active[self.tips :].any()
                 active |= whole_tree
@@ -192,9 +195,11 @@ class Climber:
             for member in range(len(self._teams))
         ]
 
+        shortest = max(SHORTEST_BRANCH, effort.least_changes / self.sites)
+
         def work(member: int) -> float:
-            return improve(
-                self._searches[member], self._teams[member], effort, rounds[member], tour
+            search = self._searches[member]._replace(shortest=shortest)
+            return improve(search, self._teams[member], effort, rounds[member], tour
             )
 
         score = self.crew.run(work, len(self._teams))[0]

@@ -59,6 +59,16 @@ def test_branch_lengths_are_optimal_from_any_start(start):
         assert -minimize_scalar(cost, bounds=(np.log(1e-6), 0)).fun < score + 0.01
 
 
+def test_fitting_branches_again_never_loses():
+    """At the optimum a slope can round to exactly 0, which must not set off a bisection."""
+    tips = Tips.of(scphy.simulate.genotypes(cells=40, sites=120).data)
+    climber = Climber(tips, starting_model("GT10", tips, None, None))
+    tree, best = climber.climb(ready_to_climb(random_tree(41, np.random.default_rng(0)), False), [QUICK])
+    for _ in range(150):
+        tree, score = climber.climb(tree, [])
+        assert score > best - 0.01
+
+
 def test_climb_finds_the_best_of_all_topologies():
     data = scphy.simulate.genotypes(cells=5, sites=80, ado=0.3, error=0.03, seed=3).data
     tips, random = Tips.of(data), np.random.default_rng(10)

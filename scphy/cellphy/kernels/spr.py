@@ -40,6 +40,7 @@ class Effort(NamedTuple):
     places: int  # this many of the best are fitted,
     margin: float  # if they lose less than this before fitting
     least_gain: float  # a move must gain this much
+    least_changes: float = 0.0  # every branch is long enough to expect this many
     only_tip: int = NOBODY  # if given, nothing else moves
 
 
