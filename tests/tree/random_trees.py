@@ -63,11 +63,14 @@ def made_up_result(cells=AWKWARD_NAMES, sites=6, replicates=8):
     names = tuple(f"chr1:{position + 1}" for position in range(sites))
     table = -random.exponential(size=(4, 10))
     table[0], table[1, 3] = 0.0, -np.inf
+    rows = random.integers(4, size=shape, dtype=np.uint16)
+    calls = random.integers(10, size=shape, dtype=np.uint8)
+    calls[rows == 0] = states.MISSING
     data = Genotypes(
         cells=tuple(cells),
         sites=names,
-        calls=random.integers(11, size=shape, dtype=np.uint8),
-        likelihood_rows=random.integers(4, size=shape, dtype=np.uint16),
+        calls=calls,
+        likelihood_rows=rows,
         log10_likelihoods=table,
         reference=random.integers(4, size=sites, dtype=np.uint8),
         genes={names[0]: "=TP53", names[1]: "NA"},
