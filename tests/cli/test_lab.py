@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import subprocess
@@ -61,7 +62,10 @@ def test_the_server_opens_the_workbench_and_takes_large_messages(tmp_path):
         socket.close()
     finally:
         server.terminate()
-        server.wait()
+        # JupyterLab does not always obey.
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            server.wait(20)
+        server.kill()
 
 
 def test_binder_has_the_same_python_and_opens_on_a_lesson():
