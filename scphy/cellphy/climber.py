@@ -26,8 +26,8 @@ VANISHED_PHASE = 1e-3
 MOST_ROUNDS = 200
 
 QUICK = Effort(sure_radius=2, cutoff=10.0, places=1, margin=0.0, least_gain=0.1)
-USUAL = Effort(sure_radius=3, cutoff=15.0, places=2, margin=3.0, least_gain=0.01)
-THOROUGH = Effort(sure_radius=5, cutoff=30.0, places=6, margin=10.0, least_gain=0.005)
+USUAL = Effort(sure_radius=2, cutoff=10.0, places=3, margin=10.0, least_gain=0.01)
+THOROUGH = Effort(sure_radius=4, cutoff=30.0, places=6, margin=math.inf, least_gain=0.005)
 
 
 def memory_needed(tips: Tips, states: int) -> int:
@@ -128,7 +128,6 @@ class Climber:
             right=np.ascontiguousarray(right),
             left=left,
             left_32=left.astype(np.float32),
-            shortest=SHORTEST_BRANCH,
             least_half=0.05 / self.sites,
             blocks=aligned((4, states + 1, LANES_32), np.float32),
             numbers=np.empty((2, states)),
@@ -144,28 +143,27 @@ class Climber:
         """Fit the branches of a binary tree, then move subtrees with each effort in turn.
 
         After a round over all nodes, only those near a move are revisited. An effort ends
-        when a round over all nodes gains next to nothing. With ``report``, the monitor is
-        offered each better tree.
+        when its last round over all nodes, with the revisits, gained little. With
+        ``report``, the monitor is offered each better tree.
         """
         self._load(tree)
-        active = np.zeros(self.nodes, dtype=bool)
-        score, least_changes = self._round(QUICK, active), 0.0
+        nowhere = np.zeros(self.nodes, dtype=bool)
+        score = self._round(QUICK, nowhere)
         for effort in efforts:
             # float32 blurs the scores of large data, and noise must not pass for a gain.
             effort = effort._replace(least_gain=max(effort.least_gain, 2e-7 * self.sites))
-            if effort.least_changes != least_changes:
-                least_changes, score = effort.least_changes, -math.inf
+            negligible = max(10 * effort.least_gain, 1e-6 * abs(score))
+            active, sweep_began = ~nowhere, score
             for _ in range(MOST_ROUNDS):
-                whole_tree = not active[self.tips :].any()
-                active |= whole_tree
                 before, score = score, self._round(effort, active)
                 if report and score > self.monitor.best_log_likelihood:
                     self.monitor.offer(self._unload(tree.leaf_names), score)
-                if score - before < max(10 * effort.least_gain, 1e-6 * abs(score)):
-                    active[:] = False
-                if whole_tree and not active[self.tips :].any():
+                if active[self.tips :].any() and score - before > negligible:
+                    continue
+                if score - sweep_began < 10 * negligible:
                     break
-        score = self._round(QUICK, np.zeros_like(active))
+                active, sweep_began = ~nowhere, score
+        score = self._round(QUICK, nowhere)
         return self._unload(tree.leaf_names), score
 
     def place_root(self, tree: Tree) -> Tree:
@@ -195,12 +193,9 @@ class Climber:
             for member in range(len(self._teams))
         ]
 
-        shortest = max(SHORTEST_BRANCH, effort.least_changes / self.sites)
-
         def work(member: int) -> float:
-            search = self._searches[member]._replace(shortest=shortest)
-            return improve(search, self._teams[member], effort, rounds[member], tour
-            )
+            search = self._searches[member]
+            return improve(search, self._teams[member], effort, rounds[member], tour)
 
         score = self.crew.run(work, len(self._teams))[0]
         self.monitor.check()

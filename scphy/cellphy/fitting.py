@@ -21,7 +21,8 @@ MOST_ADO, MOST_ERROR, MOST_REFERENCE_WEIGHT = 0.95, 0.5, 1 - 1e-6
 START_ADO, START_ERROR = 0.2, 0.01
 #: Log units: fitting ends when several steps together gain less.
 ROUGH, FINE = 0.1, 1e-3
-STEPS_COMPARED = 5
+STEPS_COMPARED = 4
+PHASES_FITTED = 2
 
 
 @dataclass(frozen=True)
@@ -192,9 +193,6 @@ def fit_phases(likelihood: Likelihood, start: Fit, free: Free, tolerance: float 
     rough = [fit(likelihood, choice, free, lengths, ROUGH) for _, choice in choices[:PHASES_FITTED]]
     best = max([*rough, replace(start, model=model)], key=lambda fitted: fitted.log_likelihood)
     return best if tolerance >= ROUGH else fit(likelihood, best.model, free, best.tree.length)
-
-
-PHASES_FITTED = 2
 
 
 def estimates_on_bounds(model: Model, free: Free, tips: Tips) -> list[str]:

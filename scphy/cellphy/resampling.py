@@ -24,8 +24,7 @@ SEARCH_STOPPED = "The search was stopped, so this is only the best tree so far."
 def run_replicate(climbs: Climbs, index: int, monitor: Monitor) -> Arrays:
     """Only the model is reused. A start from the best tree would inflate its supports."""
     tips, random = climbs.tips, np.random.default_rng([climbs.seed, REPLICATE_STREAM, index])
-    drawn = tips.pattern_of_site[random.integers(tips.sites, size=tips.sites)]
-    weights = np.bincount(drawn, minlength=len(tips.weights)).astype(float)
+    weights = tips.weights_of(random.integers(tips.sites, size=tips.sites))
     tree = climbs.ready(parsimony_tree(tips, weights, random, monitor))
     crew = Crew(climbs.crew_size)
     climber = Climber(tips, climbs.model, weights=weights, crew=crew, monitor=monitor)

@@ -7,14 +7,14 @@ climbs under it, and only the best trees have it fitted again.
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scphy.cellphy.climber import QUICK, THOROUGH, USUAL, Climber, memory_needed
-from scphy.cellphy.fitting import ROUGH, Fit, Free, fit, fit_phases
-from scphy.cellphy.kernels.spr import Effort
+from scphy.cellphy.fitting import FINE, ROUGH, Fit, Free, fit, fit_phases
 from scphy.cellphy.likelihood import Likelihood
 from scphy.cellphy.model import SHORTEST_BRANCH, Model
 from scphy.cellphy.starts import parsimony_tree, random_tree, ready_to_climb
@@ -27,12 +27,19 @@ from scphy.tree.array_tree import Tree
 from scphy.tree.splits import splits
 
 #: Streams of random numbers, so that a start or replicate depends on the seed and its index alone.
-START_STREAM, REPLICATE_STREAM = 0, 1
+START_STREAM, REPLICATE_STREAM, SHAKE_STREAM = 0, 1, 2
 #: Trees within this many log units of the best could still overtake it under their own model.
 CONTENDER_GAP, MOST_CONTENDERS = 2.0, 3
 #: Log units within which two starts count as having reached the same optimum.
 SAME_SCORE = 0.05
-MOST_POLISHES = 5
+#: Shorter branches resolve a polytomy arbitrarily, so trees may differ in them and be the same.
+LEAST_REAL = 2 * SHORTEST_BRANCH
+#: The share of the sites in each shake. Many sites hold a tree too firmly, so they are capped.
+SHAKE_SHARES, MOST_SITES_SHAKEN = (0.5, 0.2, 0.5, 0.2), 6000
+#: Cells times patterns. In a larger tree a shake spoils more than it mends.
+MOST_ENTRIES_TO_SHAKE = 3_000_000
+#: Log units. A tree this much better than the pilot's may favour other phases.
+NEW_PHASES_GAIN = 20.0
 
 
 @dataclass(frozen=True)
@@ -115,7 +122,7 @@ class TreeSearch:
         self.starts_at_best = sum(_same_optimum(end, ranked[0]) for end in ranked)
 
         self.monitor.begin("polishing the best tree", 1)
-        return self._step("best", lambda: self._polish(ranked))
+        return self._step("best", lambda: self._polish(ranked, pilot))
 
     def _step(self, name: str, compute: Callable[[], Fit]) -> Fit:
         def packed() -> Arrays:
@@ -133,42 +140,62 @@ class TreeSearch:
     def _likelihood(self, tree: Tree) -> Likelihood:
         return Likelihood(self.climbs.tips, tree, self.crew, self.monitor)
 
-    def _climb(self, start: Fit, *efforts: Effort) -> Fit:
-        """Climb, then fit the model roughly."""
-        climber = Climber(self.climbs.tips, start.model, crew=self.crew, monitor=self.monitor)
-        tree, score = climber.climb(start.tree, efforts, report=True)
-        del climber
-        self.monitor.offer(tree, score)
-        return self._offer(fit(self._likelihood(tree), start.model, self.free, tolerance=ROUGH))
+    def _climber(self, model: Model, weights: np.ndarray | None = None) -> Climber:
+        tips = self.climbs.tips
+        return Climber(tips, model, weights=weights, crew=self.crew, monitor=self.monitor)
+
+    def _fit(self, tree: Tree, model: Model, tolerance: float = ROUGH) -> Fit:
+        return self._offer(fit(self._likelihood(tree), model, self.free, tolerance=tolerance))
+
+    def _fit_phases(self, fitted: Fit) -> Fit:
+        if fitted.model.name != "GT16":
+            return fitted
+        return self._offer(fit_phases(self._likelihood(fitted.tree), fitted, self.free, ROUGH))
 
     def _pilot(self) -> Fit:
-        start = Fit(self.climbs.first_tree(0, self.monitor), self.model, -np.inf)
-        fitted = self._climb(self._climb(start), QUICK)
-        if fitted.model.name == "GT16":
-            fitted = fit_phases(self._likelihood(fitted.tree), fitted, self.free, ROUGH)
-        return fitted
+        tree, score = self._climber(self.model).climb(self.climbs.first_tree(0, self.monitor), [])
+        self.monitor.offer(tree, score)
+        first = self._fit(tree, self.model, tolerance=2e-4 * abs(score))
+        tree, _ = self._climber(first.model).climb(first.tree, [QUICK], report=True)
+        return self._fit_phases(self._fit(tree, first.model))
 
-    def _polish(self, ranked: list[Fit]) -> Fit:
+    def _polish(self, ranked: list[Fit], pilot: Fit) -> Fit:
         contenders: list[Fit] = []
         for end in ranked:
             is_close = end.log_likelihood > ranked[0].log_likelihood - CONTENDER_GAP
             if is_close and not any(_same_optimum(end, other) for other in contenders):
                 contenders.append(end)
-        refitted = [
-            fit(self._likelihood(end.tree), end.model, self.free, tolerance=ROUGH)
-            for end in contenders[:MOST_CONTENDERS]
-        ]
-        best = self._offer(max(refitted, key=lambda fitted: fitted.log_likelihood))
-        for _ in range(MOST_POLISHES):
-            before, best = best, self._climb(best, THOROUGH)
-            if best.log_likelihood < before.log_likelihood + max(0.5, 1e-5 * -best.log_likelihood):
-                best = max(before, best, key=lambda fitted: fitted.log_likelihood)
-                break
-        return fit(self._likelihood(best.tree), best.model, self.free)
+        best = ranked[0]
+        if len(contenders) > 1 or best.log_likelihood > pilot.log_likelihood + CONTENDER_GAP:
+            refitted = [self._fit(end.tree, end.model) for end in contenders[:MOST_CONTENDERS]]
+            best = max(refitted, key=lambda fitted: fitted.log_likelihood)
+        if self.climbs.tips.rows.size <= MOST_ENTRIES_TO_SHAKE:
+            best = self._shake(best)
+        if best.log_likelihood > pilot.log_likelihood + NEW_PHASES_GAIN:
+            best = self._fit_phases(best)
+        return self._fit(best.tree, best.model, FINE)
+
+    def _shake(self, best: Fit) -> Fit:
+        """Leave a local optimum by climbing on a sample of the sites, then on all again."""
+        tips, random = self.climbs.tips, np.random.default_rng([self.climbs.seed, SHAKE_STREAM])
+        climber = self._climber(best.model)
+        tree, score = climber.climb(best.tree, [])
+        for share in SHAKE_SHARES:
+            size = math.ceil(share * min(tips.sites, MOST_SITES_SHAKEN))
+            weights = tips.weights_of(random.choice(tips.sites, size, replace=False))
+            shaken, _ = self._climber(best.model, weights).climb(tree, [QUICK])
+            shaken, new_score = climber.climb(shaken, [QUICK], report=True)
+            if score - CONTENDER_GAP < new_score and splits(shaken, LEAST_REAL) != splits(
+                tree, LEAST_REAL
+            ):
+                shaken, new_score = climber.climb(shaken, [USUAL], report=True)
+            if new_score > score:
+                tree, score = shaken, new_score
+        tree, score = climber.climb(tree, [THOROUGH], report=True)
+        return Fit(tree, best.model, score)
 
 
 def _same_optimum(one: Fit, other: Fit) -> bool:
-    """Branches of the least length resolve a polytomy arbitrarily, so they do not count."""
     if abs(one.log_likelihood - other.log_likelihood) < SAME_SCORE:
         return True
-    return splits(one.tree, 2 * SHORTEST_BRANCH) == splits(other.tree, 2 * SHORTEST_BRANCH)
+    return splits(one.tree, LEAST_REAL) == splits(other.tree, LEAST_REAL)

@@ -192,6 +192,10 @@ class Tips:
     def table(self, ado: float | None, error: float | None) -> Table:
         return self.noise.table(ado or 0.0, error or 0.0)
 
+    def weights_of(self, sites: np.ndarray) -> np.ndarray:
+        """The patterns' weights in a sample of the sites."""
+        return np.bincount(self.pattern_of_site[sites], minlength=len(self.weights)).astype(float)
+
     @cached_property
     def row_counts(self) -> np.ndarray:
         """How often each row of the table occurs in the data."""

@@ -1,6 +1,8 @@
 """The ``scphy`` command. Each subcommand is a module with ``add_arguments`` and ``run``."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -22,11 +24,19 @@ COMMANDS = {
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
-def main(words: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+def _set_up_process() -> None:
     # Our matrices are tiny, so BLAS threads only compete with the kernels' threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = sys.argv[1:] if words is None else words
+    # Sweeping the libraries' objects, as they load and again at exit, would take a third of a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    if words is None:
+        _set_up_process()
+        words = sys.argv[1:]
     parser = argparse.ArgumentParser(prog="scphy", description="Single-cell phylogenetics.")
     parser.add_argument("--version", action="version", version=f"scphy {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -20,7 +20,14 @@ RESULT_FILES = (
     *("mutations.tsv", "unmapped.tsv", "genotypes.tsv", "cells.tsv", "losses.tsv", "trees.tsv"),
     *("bootstraps.nwk", "support-fbp.nwk", "support-tbe.nwk", "consensus.nwk"),
     *("supports.tsv", "rogue-cells.tsv"),
-    *("sites.tsv", "distances.tsv", "chains.tsv", "posteriors.tsv", "likelihoods.vcf.gz", "depth-tests.tsv"),
+    *(
+        "sites.tsv",
+        "distances.tsv",
+        "chains.tsv",
+        "posteriors.tsv",
+        "likelihoods.vcf.gz",
+        "depth-tests.tsv",
+    ),
     *(f"scarlet.{ending}" for ending in ("B", "T", "LL", "B_ancestor", "edgelist", "dot")),
 )
 

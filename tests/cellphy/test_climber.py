@@ -63,7 +63,9 @@ def test_fitting_branches_again_never_loses():
     """At the optimum a slope can round to exactly 0, which must not set off a bisection."""
     tips = Tips.of(scphy.simulate.genotypes(cells=40, sites=120).data)
     climber = Climber(tips, starting_model("GT10", tips, None, None))
-    tree, best = climber.climb(ready_to_climb(random_tree(41, np.random.default_rng(0)), False), [QUICK])
+    tree, best = climber.climb(
+        ready_to_climb(random_tree(41, np.random.default_rng(0)), False), [QUICK]
+    )
     for _ in range(150):
         tree, score = climber.climb(tree, [])
         assert score > best - 0.01
@@ -96,7 +98,7 @@ def test_weights_stand_for_repeated_sites():
     random = np.random.default_rng(12)
     data, model = twins.random_data("calls", 6, 150, random), twins.random_model("GT10", random)
     tips, drawn = Tips.of(data), random.integers(150, size=150)
-    weights = np.bincount(tips.pattern_of_site[drawn], minlength=len(tips.weights)).astype(float)
+    weights = tips.weights_of(drawn)
     tree, score = Climber(tips, model, weights=weights).climb(
         twins.random_cell_tree(data, random), []
     )

@@ -15,7 +15,7 @@ from scphy.cellphy.kernels.partials import (
     weighted_log,
 )
 from scphy.cellphy.kernels.team import Team, add_up, turn
-from scphy.cellphy.model import LONGEST_BRANCH
+from scphy.cellphy.model import LONGEST_BRANCH, SHORTEST_BRANCH
 from scphy.compiled import inner_kernel
 
 NEWTON_STEPS = 12
@@ -98,8 +98,8 @@ def fit_branch(search: Search, team: Team, node: int, neighbour: int) -> None:
     if search.ancestor in (node, neighbour):
         return
     branch = search.branches[node, slot_of(search, node, neighbour)]
-    length = max(search.lengths[branch], search.shortest)
-    too_short, too_long = search.shortest, LONGEST_BRANCH
+    length = search.lengths[branch]
+    too_short, too_long = SHORTEST_BRANCH, LONGEST_BRANCH
     for _ in range(NEWTON_STEPS):
         slope, curvature = _evaluate(search, team, terms, length, np.bool_(True))
         if slope < 0:
@@ -107,7 +107,7 @@ def fit_branch(search: Search, team: Team, node: int, neighbour: int) -> None:
         else:
             too_short = length
         proposal = _next_length(length, slope, curvature, 4 * search.least_half)
-        proposal = min(max(proposal, search.shortest), LONGEST_BRANCH)
+        proposal = min(max(proposal, SHORTEST_BRANCH), LONGEST_BRANCH)
         if abs(slope * (proposal - length)) < NEGLIGIBLE_GAIN:
             length = proposal
             break

@@ -38,7 +38,6 @@ class Search(NamedTuple):
     right: np.ndarray  # [states, states] float64; P(t) = right @ diag(exp(eigenvalues t)) @ left
     left: np.ndarray
     left_32: np.ndarray
-    shortest: float  # the lower bound of branch lengths
     least_half: float  # half a branch counts as at least this long when trying a graft
     blocks: np.ndarray  # [4, states + 1, lanes] scratch
     numbers: np.ndarray  # [2, states] float64 scratch

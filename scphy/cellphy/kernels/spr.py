@@ -40,7 +40,6 @@ class Effort(NamedTuple):
     places: int  # this many of the best are fitted,
     margin: float  # if they lose less than this before fitting
     least_gain: float  # a move must gain this much
-    least_changes: float = 0.0  # every branch is long enough to expect this many
     only_tip: int = NOBODY  # if given, nothing else moves
 
 
@@ -222,7 +221,7 @@ def _move_subtree(
     top = search.neighbours[joint, slot]
     pendant = 0.0 if top == search.ancestor else max(work.lengths[0, slot], search.least_half)
     _prune(search, joint, slot, work.lengths[0, first] + work.lengths[0, second])
-    if effort.places > 1:
+    if effort.places > 1:  # a quick round spares itself this
         fit_branch(search, team, work.places[0, 0], work.places[0, 1])
     _hang_subtree(search, work, top, pendant)
     found = _find_places(search, team, effort, work, current)
