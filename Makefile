@@ -33,4 +33,5 @@ $(INSTALLED): pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing scphy and its dependencies into .venv, which takes a few minutes."
 	$(BIN)/python -m pip install --quiet --editable '.[anndata,cluster,dev]'
+	$(BIN)/python -m compileall -q scphy widgets
 	touch $@

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba import extending
 from numba.core import event
 
 from scphy.errors import log
@@ -19,7 +20,7 @@ class _CompilationNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("scphy."):
             self.told = True
-            log.warning("compiling for this machine, once only; this takes up to half a minute")
+            log.warning("compiling for this machine on first use; this takes up to half a minute")
 
     def on_end(self, ended: Any) -> None:
         return
@@ -28,13 +29,25 @@ class _CompilationNotice(event.Listener):
 event.register("numba:compile", _CompilationNotice())
 
 
+def _njit(function: Callable[..., Any], **options: Any) -> Any:
+    return numba.njit(function, error_model="numpy", **options)
+
+
+def _cached(function: Callable[..., Any], **options: bool) -> Any:
+    compiled = _njit(function, nogil=True, **options)
+    # With no writable folder at all, compiling in every process is better than failing.
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    return compiled
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use: cached on disk, serial, and free of the GIL.
 
     Threads come from a pool outside numba, whose own threading layer aborts the process
     when two threads enter it.
     """
-    return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    return _cached(function)
 
 
 def bare_kernel(function: Callable[..., Any]) -> Any:
@@ -42,14 +55,17 @@ def bare_kernel(function: Callable[..., Any]) -> Any:
 
     Counting is atomic: in loops that slice arrays it would cost more than the arithmetic.
     """
-    return numba.njit(function, cache=True, nogil=True, error_model="numpy", _nrt=False)
+    return _cached(function, _nrt=False)
 
 
 def inner_kernel(function: Callable[..., Any]) -> Any:
     """A bare kernel that only other kernels call. Without a Python entry it compiles sooner."""
-    return numba.njit(
-        function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
+    return _njit(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    """An operation written in LLVM. Kernels call it without the definition's first argument."""
+    return extending.intrinsic(definition)
 
 
 def drop_stale_caches(folder: Path) -> None:

@@ -74,7 +74,7 @@ class Climber:
         weights = tips.weights if weights is None else weights
         self.sites = float(weights.sum())
         # Patterns that a replicate did not draw cost nothing; a few stay to fill the last block.
-        blocks = -(-np.count_nonzero(weights) // LANES_32)
+        blocks = math.ceil(np.count_nonzero(weights) / LANES_32)
         columns = np.sort(np.argsort(weights == 0, kind="stable")[: blocks * LANES_32])
 
         process, kept = _searched_process(tips, model)
@@ -87,6 +87,7 @@ class Climber:
         members = max(1, min(self.crew.size, blocks // LEAST_BLOCKS_PER_MEMBER))
         edges = np.linspace(0, blocks, members + 1).astype(int)
         meetings, sums = aligned((members, 16), np.int64), aligned((2, blocks, 2), np.float64)
+        meetings[:], sums[:] = 0, 0
         self._teams = [
             Team(member, int(edges[member]), meetings, sums, self.monitor.stop_flag)
             for member in range(members)
@@ -152,7 +153,7 @@ class Climber:
         for effort in efforts:
             # float32 blurs the scores of large data, and noise must not pass for a gain.
             effort = effort._replace(least_gain=max(effort.least_gain, 2e-7 * self.sites))
-            negligible = max(10 * effort.least_gain, 1e-6 * abs(score))
+            negligible = max(10 * effort.least_gain, 1e-6 * abs(score - self._offset))
             active, sweep_began = ~nowhere, score
             for _ in range(MOST_ROUNDS):
                 before, score = score, self._round(effort, active)

@@ -22,6 +22,7 @@ START_ADO, START_ERROR = 0.2, 0.01
 #: Log units: fitting ends when several steps together gain less.
 ROUGH, FINE = 0.1, 1e-3
 STEPS_COMPARED = 4
+ENTRIES_PER_TOLERANCE = 200_000
 PHASES_FITTED = 2
 
 
@@ -70,7 +71,7 @@ class _Coordinates:
         entries = tips.sites * tips.cells
         optional = {
             "ado": (free.ado, 0.0, MOST_ADO, tips.sites * 1.0),
-            "error": (free.error, tips.noise.least_error, MOST_ERROR, entries / 4),
+            "error": (free.error, tips.noise.least_error or 0.0, MOST_ERROR, entries / 4),
             "reference_weight": (
                 model.reference_weight is not None, 0.0, MOST_REFERENCE_WEIGHT, tips.sites * 4.0
             ),
@@ -141,6 +142,8 @@ def fit(
     coordinates = _Coordinates(likelihood.tips, tree, model, free)
     best_cost, best_point = math.inf, coordinates.pack(tree.length, model)
     costs: list[float] = []
+    # The same precision in the estimates is worth more log units in larger data.
+    tolerance *= max(1.0, likelihood.tips.rows.size / ENTRIES_PER_TOLERANCE)
 
     def cost(point: np.ndarray) -> tuple[float, np.ndarray]:
         nonlocal best_cost, best_point
@@ -190,7 +193,8 @@ def fit_phases(likelihood: Likelihood, start: Fit, free: Free, tolerance: float 
         choice = replace(model, frequencies=np.concatenate([totals[:4], first, totals[4:] - first]))
         choices.append((likelihood.score(choice, lengths), choice))
     choices.sort(key=lambda scored: -scored[0])
-    rough = [fit(likelihood, choice, free, lengths, ROUGH) for _, choice in choices[:PHASES_FITTED]]
+    del choices[1 if likelihood.tips.is_large else PHASES_FITTED :]
+    rough = [fit(likelihood, choice, free, lengths, ROUGH) for _, choice in choices]
     best = max([*rough, replace(start, model=model)], key=lambda fitted: fitted.log_likelihood)
     return best if tolerance >= ROUGH else fit(likelihood, best.model, free, best.tree.length)
 

@@ -90,7 +90,7 @@ def observed_genotypes(data: Genotypes | ReadCounts) -> np.ndarray:
         return GENOTYPE_OF_CALL[data.calls]
     reference, alternative = count_alleles(data)
     shown = [data.total == 0, data.variant == 0, data.variant == data.total]
-    choices = [np.uint8(MISSING), reference, alternative]
+    choices = [np.full_like(reference, MISSING), reference, alternative]
     return np.select(shown, choices, GENOTYPE_OF[reference, alternative])
 
 

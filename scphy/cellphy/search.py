@@ -32,12 +32,10 @@ START_STREAM, REPLICATE_STREAM, SHAKE_STREAM = 0, 1, 2
 CONTENDER_GAP, MOST_CONTENDERS = 2.0, 3
 #: Log units within which two starts count as having reached the same optimum.
 SAME_SCORE = 0.05
-#: Shorter branches resolve a polytomy arbitrarily, so trees may differ in them and be the same.
-LEAST_REAL = 2 * SHORTEST_BRANCH
 #: The share of the sites in each shake. Many sites hold a tree too firmly, so they are capped.
-SHAKE_SHARES, MOST_SITES_SHAKEN = (0.5, 0.2, 0.5, 0.2), 6000
-#: Cells times patterns. In a larger tree a shake spoils more than it mends.
-MOST_ENTRIES_TO_SHAKE = 3_000_000
+SHAKE_SHARES, MOST_SITES_SHAKEN, MOST_FAILED_SHAKES = (0.5, 0.2) * 4, 6000, 2
+#: In a larger tree a shake spoils more than it mends.
+MOST_CELLS_SHAKEN = 64
 #: Log units. A tree this much better than the pilot's may favour other phases.
 NEW_PHASES_GAIN = 20.0
 
@@ -90,7 +88,8 @@ def unpack(arrays: Arrays, climbs: Climbs) -> Fit:
 def run_start(climbs: Climbs, index: int, monitor: Monitor) -> Arrays:
     tree = climbs.first_tree(index, monitor)
     climber = Climber(climbs.tips, climbs.model, crew=Crew(climbs.crew_size), monitor=monitor)
-    return pack(*climber.climb(tree, [QUICK, USUAL], report=True))
+    # The pilot has already taken the first start through the quick rounds.
+    return pack(*climber.climb(tree, [QUICK, USUAL] if index else [USUAL], report=True))
 
 
 class TreeSearch:
@@ -169,33 +168,42 @@ class TreeSearch:
         if len(contenders) > 1 or best.log_likelihood > pilot.log_likelihood + CONTENDER_GAP:
             refitted = [self._fit(end.tree, end.model) for end in contenders[:MOST_CONTENDERS]]
             best = max(refitted, key=lambda fitted: fitted.log_likelihood)
-        if self.climbs.tips.rows.size <= MOST_ENTRIES_TO_SHAKE:
-            best = self._shake(best)
-        if best.log_likelihood > pilot.log_likelihood + NEW_PHASES_GAIN:
-            best = self._fit_phases(best)
+        if not self.climbs.tips.is_large:
+            best = self._look_further(best)
+            if best.log_likelihood > pilot.log_likelihood + NEW_PHASES_GAIN:
+                best = self._fit_phases(best)
         return self._fit(best.tree, best.model, FINE)
 
-    def _shake(self, best: Fit) -> Fit:
-        """Leave a local optimum by climbing on a sample of the sites, then on all again."""
+    def _look_further(self, best: Fit) -> Fit:
+        """Leave a local optimum by shakes: climbs on a sample of the sites, then on all again."""
         tips, random = self.climbs.tips, np.random.default_rng([self.climbs.seed, SHAKE_STREAM])
-        climber = self._climber(best.model)
-        tree, score = climber.climb(best.tree, [])
-        for share in SHAKE_SHARES:
+        climber, tree, score, failures = (
+            self._climber(best.model),
+            best.tree,
+            best.log_likelihood,
+            0,
+        )
+        for share in SHAKE_SHARES if tips.cells <= MOST_CELLS_SHAKEN else ():
             size = math.ceil(share * min(tips.sites, MOST_SITES_SHAKEN))
             weights = tips.weights_of(random.choice(tips.sites, size, replace=False))
             shaken, _ = self._climber(best.model, weights).climb(tree, [QUICK])
             shaken, new_score = climber.climb(shaken, [QUICK], report=True)
-            if score - CONTENDER_GAP < new_score and splits(shaken, LEAST_REAL) != splits(
-                tree, LEAST_REAL
-            ):
+            if new_score > score - CONTENDER_GAP and not _same_shape(shaken, tree):
                 shaken, new_score = climber.climb(shaken, [USUAL], report=True)
+            failures = 0 if new_score > score + SAME_SCORE else failures + 1
             if new_score > score:
                 tree, score = shaken, new_score
+            if failures == MOST_FAILED_SHAKES:
+                break
         tree, score = climber.climb(tree, [THOROUGH], report=True)
         return Fit(tree, best.model, score)
 
 
+def _same_shape(one: Tree, other: Tree) -> bool:
+    """Branches of the least length resolve a polytomy arbitrarily, so they do not count."""
+    return splits(one, 2 * SHORTEST_BRANCH) == splits(other, 2 * SHORTEST_BRANCH)
+
+
 def _same_optimum(one: Fit, other: Fit) -> bool:
-    if abs(one.log_likelihood - other.log_likelihood) < SAME_SCORE:
-        return True
-    return splits(one.tree, LEAST_REAL) == splits(other.tree, LEAST_REAL)
+    same_score = abs(one.log_likelihood - other.log_likelihood) < SAME_SCORE
+    return same_score or _same_shape(one.tree, other.tree)

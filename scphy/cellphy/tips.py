@@ -14,6 +14,8 @@ from scphy.states import ALLELES, GENOTYPE_OF, UNKNOWN_BASE, UNPHASED
 
 #: Patterns are padded to a multiple of the widest block, with missing data of weight 0.
 PADDING = 64
+#: Cells times patterns.
+LARGE = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -184,6 +186,11 @@ class Tips:
     @property
     def sites(self) -> int:
         return len(self.pattern_of_site)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether one pass over the data takes so long that last small gains are not sought."""
+        return self.rows.size > LARGE
 
     @property
     def has_noise_rates(self) -> bool:

@@ -27,7 +27,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def _set_up_process() -> None:
     # Our matrices are tiny, so BLAS threads only compete with the kernels' threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Sweeping the libraries' objects, as they load and again at exit, would take a third of a second.
+    # Sweeping the libraries' objects, as they load and again at exit, would slow every run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
 

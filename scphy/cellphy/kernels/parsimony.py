@@ -19,7 +19,7 @@ def _changes_added(below: np.ndarray, above: np.ndarray, tip: np.ndarray) -> int
         shared = below[site] & above[site]
         on_branch = np.uint16(shared if shared else below[site] | above[site])
         changes = np.uint16(changes + np.uint16(np.uint16(on_branch & tip[site]) == 0))
-    return changes
+    return int(changes)
 
 
 @bare_kernel

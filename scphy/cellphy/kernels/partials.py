@@ -48,6 +48,7 @@ class Search(NamedTuple):
 def fill_tip(table: np.ndarray, rows: np.ndarray, vector: np.ndarray) -> None:
     """Spread a tip's table rows over its vector."""
     for block in range(len(vector)):
+        store(vector[block], table.shape[1], 0.0)
         for lane in range(LANES_32):
             row = rows[block * LANES_32 + lane]
             for state in range(table.shape[1]):

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from scphy.compiled import inner_kernel
+from scphy.compiled import inner_kernel, intrinsic
 
 SPINS_BEFORE_YIELDING = 2000
 

@@ -1,0 +1,84 @@
+"""Start-up, threads, and time and memory as the data grow. Whole processes."""
+
+import json
+import os
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+import scphy
+from benchmarks.processes import argument_parser, measure, scphy_infer
+from scphy.io.trees import read_tree
+from scphy.tree.splits import accuracy
+
+
+def simulated(folder: Path, cells: int, sites: int) -> Path:
+    """Likelihoods at depth 5, as in the paper's large sets."""
+    folder = folder / f"{cells}x{sites}"
+    options = {"mutations": sites // 5, "finite_sites": True, "depth": 5, "error": 0.06}
+    scphy.simulate.genotypes(cells=cells, sites=sites, **options).write(folder)
+    return folder / "cells.vcf.gz"
+
+
+def one_start(folder: Path, cells: int, sites: int, threads: int) -> None:
+    path = simulated(folder, cells, sites)
+    cost = scphy_infer(path, folder / "out", "--starts", 1, threads=threads)
+    score = accuracy(read_tree(folder / "out" / "best.nwk"), read_tree(path.with_name("true.nwk")))
+    print(
+        f"{cells:,} × {sites:,}, {threads} threads: {cost.seconds:.1f} s, "
+        f"{cost.megabytes:,.0f} MB, accuracy {score:.3f}"
+    )
+
+
+def startup(data: Path, folder: Path) -> None:
+    imports = [measure(sys.executable, "-c", "import scphy").seconds for _ in range(5)]
+    tiny = simulated(folder, 8, 30)
+    with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "empty cache")):
+        cold, warm = scphy_infer(tiny, folder / "out"), scphy_infer(tiny, folder / "out", runs=5)
+    print(f"import {statistics.median(imports):.2f} s; tiny analysis {warm.seconds:.2f} s")
+    print(f"the same with an empty cache {cold.seconds:.1f} s")
+
+
+def threads(data: Path, folder: Path) -> None:
+    for file, starts in (
+        ("real/CRC24.ToySet.vcf", 20),
+        ("simulated/target-01.phy", 20),
+        ("simulated/ngs-01.vcf.gz", 20),
+        ("real/CRC24.CellPhy.vcf.gz", 20),
+        ("simulated/wgs-01.phy", 1),
+        ("simulated/ngs500-01.vcf.gz", 1),
+    ):
+        one, two = (
+            scphy_infer(data / file, folder / "out", "--starts", starts, threads=count).seconds
+            for count in (1, 2)
+        )
+        print(f"{file}, {starts} starts: {one:.1f} s, on two threads {two:.1f} s, {one / two:.2f}×")
+
+
+def colonies(data: Path, folder: Path) -> None:
+    path = data / "real" / "LS140.CellPhy.vcf.gz"
+    print(f"LS140 loads in {measure(sys.executable, '-m', 'scphy', 'info', path).seconds:.1f} s")
+    cost = scphy_infer(path, folder / "out", "--starts", 1, "--outgroup", "Outgroup", threads=2)
+    model = json.loads((folder / "out" / "summary.json").read_text())["model"]
+    print(f"one start, two threads: {cost.seconds:.1f} s, {cost.megabytes:,.0f} MB")
+    print(f"ADO {model['ado']:.2g}, error {model['error']:.2g}")
+
+
+def growth(data: Path, folder: Path) -> None:
+    for cells, sites in ((100, 5000), (1000, 5000), (100, 50_000)):
+        one_start(folder, cells, sites, threads=2)
+
+
+def largest(data: Path, folder: Path) -> None:
+    one_start(folder, 1000, 50_000, threads=2)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (startup, threads, colonies, growth, largest)}
+    arguments = argument_parser(__doc__, list(parts)).parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        scphy_infer(simulated(Path(folder), 8, 30), Path(folder, "warm"))
+        for name in arguments.only:
+            parts[name](arguments.data, Path(folder))
