@@ -106,7 +106,7 @@ def main() -> None:
             for threads in sorted({1, usable_cores()}):
                 wall, cpu, memory = whole_run(folder, out, "--bootstrap", 100, "--threads", threads)
                 sites = len((out / "sites.tsv").read_text().splitlines()) - 1
-                right = accuracy(read_tree(out / "best.nwk"), truth.tree)
+                right = accuracy(read_tree(out / "best.nwk"), truth.phylogeny)
                 figures = f"{sites:,} | {wall:.1f} | {cpu:.1f} | {memory:.2f} | {right:.2f}"
                 print(f"| {megabases:g} | {threads} | {figures} |", flush=True)
 

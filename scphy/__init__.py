@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from scphy import datasets, io, plot, scarlet, scuphr, simulate
+    from scphy import datasets, plot, scarlet, scuphr, simulate
     from scphy.archive import load
     from scphy.cellphy.ancestral import ancestral_genotypes
     from scphy.cellphy.api import infer
@@ -32,7 +32,6 @@ __all__ = [
     "demo",
     "evaluate",
     "infer",
-    "io",
     "load",
     "plot",
     "read",

@@ -33,3 +33,7 @@ def whole_number(given: object, name: str, least: int = 0) -> int:
     if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {given!r}")
     return int(given)
+
+
+def replicate_count(given: object) -> int | str:
+    return "auto" if given == "auto" else whole_number(given, "bootstrap, unless 'auto',")

@@ -29,6 +29,14 @@ def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from error
 
 
+def make_folder(folder: PathLike) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror})") from error
+    return Path(folder)
+
+
 def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text atomically."""
     with atomic_writer(path) as stream:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from scphy.errors import InputError, announce
+from scphy.errors import InputError, announce, replicate_count
 from scphy.jobs import Monitor, ProgressBar, Runner
 from scphy.jobs.machine import thread_count
 from scphy.jobs.tasks import interruptibly
@@ -22,23 +22,23 @@ def bootstrap(
     The replicates are those that the run's own ``bootstrap=`` would have given. ``"auto"`` stops
     by the autoMRE rule. The other parameters are those of ``scphy.infer``.
     """
-    method = result.summary["method"]
-    if method == "scuphr":
-        from scphy.scuphr.resampling import extend
+    runner = Runner(monitor or ProgressBar(), thread_count(threads), executor)
+    return extend(result, replicate_count(replicates), runner)
 
-        return extend(result, replicates, threads=threads, executor=executor, monitor=monitor)
-    if method != "cellphy":
+
+def extend(result: Result, wanted: int | str, runner: Runner) -> Result:
+    method = result.summary["method"]
+    if method == "cellphy":
+        from scphy.cellphy.resampling import with_replicates
+    elif method == "scuphr":
+        from scphy.scuphr.resampling import with_replicates
+    else:
         raise InputError(f"{method} has no bootstrap")
 
-    from scphy.cellphy.checks import replicate_count
-    from scphy.cellphy.resampling import with_replicates
+    def run() -> Result:
+        runner.monitor.offer(result.phylogeny, result.log_likelihood)
+        return with_replicates(result, wanted, runner)
 
-    wanted, monitor = replicate_count(replicates), monitor or ProgressBar()
-    runner = Runner(monitor, thread_count(threads), executor)
-    monitor.offer(result.phylogeny, result.log_likelihood)
-    try:
-        extended = interruptibly(lambda: with_replicates(result, wanted, runner), monitor)
-    finally:
-        monitor.finish()
+    extended = interruptibly(run, runner.monitor)
     announce(notice for notice in extended.notices if notice not in result.notices)
     return extended

@@ -14,7 +14,7 @@ from scphy.cellphy.assembly import assemble
 from scphy.cellphy.fitting import Fit
 from scphy.cellphy.resampling import SEARCH_STOPPED, with_replicates
 from scphy.cellphy.search import Climbs, TreeSearch
-from scphy.errors import Cancelled, InputError, announce, whole_number
+from scphy.errors import Cancelled, InputError, announce, replicate_count, whole_number
 from scphy.files import PathLike
 from scphy.io.trees import read_trees
 from scphy.jobs import Checkpoint, Monitor, ProgressBar, Runner
@@ -91,7 +91,7 @@ def infer(
         Replace another run in ``out``.
     """
     seed, threads = whole_number(seed, "seed"), thread_count(threads)
-    bootstrap = checks.replicate_count(bootstrap)
+    bootstrap = replicate_count(bootstrap)
     data = checks.as_data(data, genes)
     left_out = checks.empty_cells(data, calls)
     analysis = checks.prepare(
@@ -121,7 +121,6 @@ def infer(
     announce(analysis.notices)
 
     monitor = monitor or ProgressBar()
-    monitor.forget_best()
     runner = Runner(monitor, threads, executor, checkpoint)
     climbs = Climbs(analysis.tips, analysis.model, analysis.data.cells, seed, plan)
 
@@ -131,10 +130,7 @@ def infer(
             result = with_replicates(result, bootstrap, runner)
         return result
 
-    try:
-        result = interruptibly(run, monitor)
-    finally:
-        monitor.finish()
+    result = interruptibly(run, monitor)
     announce(result.notices[len(data.notices) + len(analysis.notices) :])
     if out is not None:
         (write_unfinished if result.summary["stopped"] else write_folder)(result, out)

@@ -15,7 +15,7 @@ from scphy.cellphy.fitting import Free, starting_model
 from scphy.cellphy.model import Model, model_name, probability
 from scphy.cellphy.tips import CallNoise, Tips
 from scphy.data import CellData, Genotypes, ReadCounts
-from scphy.errors import InputError, listed, whole_number
+from scphy.errors import InputError, listed
 from scphy.io import read
 from scphy.io.annotations import with_genes
 from scphy.io.matrix.codes import NO_NUCLEOTIDES
@@ -131,10 +131,6 @@ def prepare(
 def free_parameters(data: CellData, tips: Tips, ado: float | None, error: float | None) -> Free:
     estimated = tips.has_noise_rates
     return Free(estimated and ado is None, estimated and error is None, data.nucleotides)
-
-
-def replicate_count(given: int | str) -> int | str:
-    return given if given == "auto" else whole_number(given, "bootstrap, unless 'auto',")
 
 
 def name_of(tree: Any) -> str:

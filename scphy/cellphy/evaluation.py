@@ -97,10 +97,7 @@ def evaluate(
         facts = {"seed": seed, "options": options, "rooting": sentence, "fitted": fixed is None}
         return assemble(analysis, fitted, facts, crew, monitor)
 
-    try:
-        result = interruptibly(run, monitor)
-    finally:
-        monitor.finish()
+    result = interruptibly(run, monitor)
     announce(result.notices[len(data.notices) + len(analysis.notices) :])
     return result
 

@@ -170,7 +170,7 @@ class Tips:
         columns[:, :-1], columns[:, -1] = rows.T, reference_bases(data)
         as_bytes = columns.view(f"V{columns.shape[1] * columns.itemsize}").ravel()
         _, first, pattern_of_site = np.unique(as_bytes, return_index=True, return_inverse=True)
-        # In the order of the file, neighbouring patterns use neighbouring rows of the table.
+        # Back to the order of the sites, so that a run of them lies in few blocks.
         first, pattern_of_site = np.unique(first[pattern_of_site], return_inverse=True)
         padded = -(-len(first) // PADDING) * PADDING
         patterns = np.full((len(data.cells) + 1, padded), noise.missing_row, dtype=np.uint32)

@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import importlib
+import io
 import logging
 import os
 import sys
@@ -30,6 +31,9 @@ def _set_up_process() -> None:
     # Sweeping the libraries' objects, as they load and again at exit, would slow every run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # A terminal that lacks a name's letters still gets to see the rest.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def main(words: Sequence[str] | None = None) -> int:

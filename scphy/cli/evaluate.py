@@ -21,9 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from scphy.cellphy.evaluation import evaluate
-    from scphy.jobs import Checkpoint
-    from scphy.output import plain
-    from scphy.revise import bootstrap
+    from scphy.jobs import Checkpoint, ProgressBar, Runner
+    from scphy.jobs.machine import thread_count
+    from scphy.output import plain, write_folder, write_unfinished
+    from scphy.revise import extend
     from scphy.tree.newick import to_newick
 
     if arguments.bootstrap and arguments.out is None:
@@ -38,10 +39,11 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out is not None:
         identity = {key: result.summary[key] for key in ("input", "options", "model")}
         identity |= {"tree": to_newick(result.phylogeny), "bootstrap": arguments.bootstrap}
-        Checkpoint(arguments.out, identity, arguments.overwrite)
+        checkpoint = Checkpoint(arguments.out, identity, arguments.overwrite)
         if arguments.bootstrap:
-            result = bootstrap(result, arguments.bootstrap, threads=arguments.threads)
-        result.write(arguments.out)
+            runner = Runner(ProgressBar(), thread_count(arguments.threads), checkpoint=checkpoint)
+            result = extend(result, arguments.bootstrap, runner)
+        (write_unfinished if result.summary["stopped"] else write_folder)(result, arguments.out)
     print(json.dumps(plain({**result.summary, "notices": result.notices}), indent=2))
     if result.summary["stopped"]:
         raise Cancelled

@@ -3,7 +3,6 @@
 import argparse
 import dataclasses
 import json
-import sys
 
 import numpy as np
 
@@ -74,6 +73,4 @@ def run(arguments: argparse.Namespace) -> None:
     if data.groups:
         lines.append(f"Groups: {listed(dict.fromkeys(data.groups.values()))}")
     lines += [f"Skipped, {reason}: {count:,}" for reason, count in data.skipped.items()]
-    # A terminal that lacks a name's letters still gets to see the rest.
-    encoding = sys.stdout.encoding or "utf-8"
-    print("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))
+    print("\n".join(lines))

@@ -23,3 +23,7 @@ def replicate_count(text: str) -> int | str:
     if text != "auto" and not text.isdecimal():
         raise argparse.ArgumentTypeError(f"give a number of replicates or 'auto', not {text!r}")
     return text if text == "auto" else int(text)
+
+
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")

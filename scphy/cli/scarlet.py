@@ -1,7 +1,6 @@
 """``scphy scarlet``."""
 
 import argparse
-import sys
 
 from scphy.cli import INTERRUPTED
 from scphy.cli.options import add_run_options
@@ -77,7 +76,5 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if len(losses):
         text += "\n" + losses.to_string(index=False, na_rep="", float_format="{:.2f}".format)
-    # A terminal that lacks a name's letters still gets to see the rest.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(text)
     return INTERRUPTED if summary["stopped"] else 0

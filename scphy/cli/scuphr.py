@@ -4,7 +4,7 @@ import argparse
 import inspect
 from dataclasses import fields
 
-from scphy.cli.options import add_run_options, add_scheduler_option, replicate_count
+from scphy.cli.options import add_run_options, add_scheduler_option, flag_of, replicate_count
 from scphy.errors import Cancelled, log
 from scphy.jobs.tasks import connected
 from scphy.scuphr.api import infer
@@ -27,10 +27,6 @@ _COUNTS = {
 }
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("cells", nargs="+", metavar="CELL_BAM", help="the cells' BAM or CRAM files, or a folder")
@@ -41,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--amplification-error", type=float, metavar="X", help="default: estimated")
     add("--bootstrap", type=replicate_count, default=0, metavar="N|auto", help="default: none")
     for name, meaning in _FILES.items():
-        add(_flag(name), metavar="FILE", help=meaning)
+        add(flag_of(name), metavar="FILE", help=meaning)
     add(
         "--mutation-prior",
         type=float,
@@ -51,17 +47,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Beta prior on the share of cells with a mutation; default: 1 1",
     )
     for name, meaning in _COUNTS.items():
-        add(_flag(name), type=int, default=_DEFAULTS[name], metavar="N", help=meaning)
+        add(flag_of(name), type=int, default=_DEFAULTS[name], metavar="N", help=meaning)
     add_scheduler_option(parser)
 
     thresholds = parser.add_argument_group("thresholds")
     for limit in fields(Thresholds):
         kind, meaning = type_of(limit), limit.metadata["meaning"]
         if kind is bool:
-            thresholds.add_argument(_flag(limit.name), action="store_true", help=meaning)
+            thresholds.add_argument(flag_of(limit.name), action="store_true", help=meaning)
         else:
             thresholds.add_argument(
-                _flag(limit.name),
+                flag_of(limit.name),
                 type=kind,
                 default=limit.default,
                 metavar="N" if kind is int else "X",

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scphy import simulate
+from scphy.cli.options import flag_of
 from scphy.errors import InputError
 
 KINDS = {"genotypes": "infer", "tumour": "scarlet", "bams": "scuphr"}
@@ -68,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
         first_type = inspect.formatannotation(next(iter(keywords.values())).annotation)
         parser.add_argument(
-            _flag(name),
+            flag_of(name),
             default=argparse.SUPPRESS,
             help=f"{_HELP.get(name, '')} ({defaults})",
             **_FORM_OF_TYPE.get(first_type.strip("'").removesuffix(" | None"), {"metavar": "FILE"}),
@@ -79,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
     kind, folder = arguments.kind, Path(arguments.out)
     known = {name for other in KINDS for name in _keywords(other)}
     options = {name: value for name, value in vars(arguments).items() if name in known}
-    foreign = [_flag(name) for name in options if name not in _keywords(kind)]
+    foreign = [flag_of(name) for name in options if name not in _keywords(kind)]
     if foreign:
         raise InputError(f"scphy simulate {kind} does not take {', '.join(foreign)}")
     if folder.is_dir() and any(folder.iterdir()) and not arguments.overwrite:
@@ -94,7 +95,3 @@ def run(arguments: argparse.Namespace) -> None:
 def _keywords(kind: str) -> Mapping[str, inspect.Parameter]:
     parameters = inspect.signature(getattr(simulate, kind)).parameters
     return {name: it for name, it in parameters.items() if it.kind is it.KEYWORD_ONLY}
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -126,7 +127,16 @@ def interruptibly(work: Callable[[], T], monitor: Monitor) -> T:
         except BaseException as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    monitor.forget_best()
+    threading.Thread(target=copy_context().run, args=(run,), daemon=True).start()
+    try:
+        _wait_for(outcome, monitor)
+    finally:
+        monitor.finish()
+    return outcome.result()
+
+
+def _wait_for(outcome: Future[Any], monitor: Monitor) -> None:
     last_wanted = time.monotonic()
     while not outcome.done():
         try:
@@ -139,7 +149,6 @@ def interruptibly(work: Callable[[], T], monitor: Monitor) -> T:
             last_wanted = time.monotonic()
         elif time.monotonic() - last_wanted > PATIENCE_SECONDS:
             raise Cancelled("the run was stopped before it had a tree")
-    return outcome.result()
 
 
 def _run_remotely(task: Task, shared: Any, index: int) -> Arrays:

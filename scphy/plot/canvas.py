@@ -14,7 +14,7 @@ FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 WIDTH = 840
 
 # From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
-BLUE, VERMILION, PURPLE, ORANGE, GREY = "#2f80c3", "#d55e00", "#9455d3", "#e69f00", "#8a8f98"
+BLUE, VERMILION, PURPLE, GREY = "#2f80c3", "#d55e00", "#9455d3", "#8a8f98"
 GROUP_COLOURS = (
     *("#009e73", "#e69f00", "#56b4e9", "#cc79a7", "#a6611a"),
     *("#5d63b5", "#999933", "#44aa99", "#aa4499", "#ddcc77"),

@@ -116,7 +116,7 @@ class Scene:
     def shades_of(self, genotypes: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
         """The shades of indices into the result's genotype labels, and what they mean."""
         labels = self.result.genotype_labels
-        if tuple(labels) == states.STATES[:10]:
+        if tuple(labels[:10]) == states.STATES[:10]:
             return shades.of_genotypes(genotypes, self.bases), shades.genotype_labels(self.data)
         shade_of = {"absent": shades.REFERENCE, "lost": shades.LOST}
         table = [shade_of.get(label, shades.HETEROZYGOUS) for label in labels]

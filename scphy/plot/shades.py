@@ -5,11 +5,13 @@ from __future__ import annotations
 import base64
 import struct
 import zlib
+from dataclasses import replace
 
 import numpy as np
 
 from scphy import states
 from scphy.data import Genotypes, ReadCounts
+from scphy.io.writers import likeliest_reference
 from scphy.plot.canvas import BLUE, GREY, VERMILION
 
 REFERENCE, HETEROZYGOUS, HOMOZYGOUS, LOST, NO_DATA = range(5)
@@ -41,15 +43,10 @@ def known_reference(data: Genotypes | ReadCounts) -> np.ndarray:
 
 def baseline(data: Genotypes | ReadCounts) -> np.ndarray:
     """[sites] the base that counts as unmutated: the reference, else the commonest."""
-    bases = known_reference(data).copy()
-    unknown = np.flatnonzero(bases == states.UNKNOWN_BASE)
-    if isinstance(data, ReadCounts):
-        bases[unknown] = states.PLACEHOLDER_REFERENCE
-    elif len(unknown):
-        genotypes = states.GENOTYPE_OF_CALL[data.calls[:, unknown]]
-        copies = np.where(_SHADE_OF == NO_DATA, 0, 2 - _SHADE_OF).astype(np.uint8)
-        bases[unknown] = np.argmax([row[genotypes].sum(axis=0) for row in copies], axis=0)
-    return bases
+    bases = known_reference(data)
+    if isinstance(data, Genotypes):
+        return likeliest_reference(replace(data, reference=bases))
+    return np.where(bases == states.UNKNOWN_BASE, states.PLACEHOLDER_REFERENCE, bases)
 
 
 def genotype_labels(data: Genotypes | ReadCounts) -> dict[int, str]:

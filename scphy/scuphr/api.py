@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from scphy import __version__
-from scphy.errors import InputError, announce, whole_number
+from scphy.errors import InputError, announce, replicate_count, whole_number
 from scphy.files import PathLike
 from scphy.io.writers import write_vcf
 from scphy.jobs import Checkpoint, Monitor, ProgressBar, Runner
@@ -24,7 +24,7 @@ from scphy.scuphr.alignments import local_file
 from scphy.scuphr.assembly import Findings, assemble
 from scphy.scuphr.lineage import candidates_of
 from scphy.scuphr.posterior import check_rates
-from scphy.scuphr.resampling import replicate_count, with_replicates
+from scphy.scuphr.resampling import with_replicates
 from scphy.scuphr.selection import MODES
 from scphy.scuphr.survey import find_sites, input_checksum, plan
 from scphy.scuphr.thresholds import Thresholds, checked
@@ -143,7 +143,7 @@ def infer(
         )
         return _supported_tree(findings, options, runner)
 
-    result = _watched(run, monitor)
+    result = interruptibly(run, monitor)
     announce(notice for notice in result.notices if notice not in told)
     if out is not None and result.summary["stopped"]:
         write_unfinished(result, out)
@@ -180,7 +180,7 @@ def refit(
     options = result.summary["options"] | _rates(ado, amplification_error)
     options["bootstrap"] = replicate_count(bootstrap)
     runner = Runner(monitor, thread_count(threads), executor)
-    refitted = _watched(lambda: _supported_tree(findings, options, runner), monitor)
+    refitted = interruptibly(lambda: _supported_tree(findings, options, runner), monitor)
     announce(notice for notice in refitted.notices if notice not in result.notices)
     return refitted
 
@@ -188,14 +188,6 @@ def refit(
 def _supported_tree(findings: Findings, options: dict[str, Any], runner: Runner) -> Result:
     result = assemble(findings, options, runner)
     return with_replicates(result, options["bootstrap"], runner) if options["bootstrap"] else result
-
-
-def _watched(run: Callable[[], Result], monitor: Monitor) -> Result:
-    monitor.forget_best()
-    try:
-        return interruptibly(run, monitor)
-    finally:
-        monitor.finish()
 
 
 def _rates(ado: Any, error: Any) -> dict[str, Any]:

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from scphy.errors import Cancelled, announce, whole_number
-from scphy.jobs import Monitor, ProgressBar, Runner
+from scphy.errors import Cancelled
+from scphy.jobs import Monitor, Runner
 from scphy.jobs.checkpoint import Arrays
-from scphy.jobs.machine import thread_count
-from scphy.jobs.tasks import interruptibly
 from scphy.result import Result
 from scphy.scuphr.lineage import sites_and_model, tree_of
 from scphy.scuphr.posterior import Model
@@ -31,10 +29,6 @@ class Resampling:
     model: Model
     names: tuple[str, ...]
     seed: int
-
-
-def replicate_count(given: object) -> int | str:
-    return "auto" if given == "auto" else whole_number(given, "bootstrap, unless 'auto',")
 
 
 def multiplicities(seed: int, replicate: int, sites: int) -> np.ndarray:
@@ -97,23 +91,3 @@ def with_replicates(result: Result, wanted: int | str, runner: Runner) -> Result
     asked = len(trees) if result.replicates or summary["stopped"] else wanted
     summary["options"] = summary["options"] | {"bootstrap": asked}
     return replace(result, summary=summary, notices=tuple(notices), replicates=tuple(trees))
-
-
-def extend(
-    result: Result,
-    replicates: int | str,
-    *,
-    threads: int | None = None,
-    executor: Any = None,
-    monitor: Monitor | None = None,
-) -> Result:
-    """What ``scphy.bootstrap`` does with a result of Scuphr. It needs no BAM files."""
-    wanted, monitor = replicate_count(replicates), monitor or ProgressBar()
-    runner = Runner(monitor, thread_count(threads), executor)
-    monitor.offer(result.phylogeny, result.log_likelihood)
-    try:
-        extended = interruptibly(lambda: with_replicates(result, wanted, runner), monitor)
-    finally:
-        monitor.finish()
-    announce(notice for notice in extended.notices if notice not in result.notices)
-    return extended

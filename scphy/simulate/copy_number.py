@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from scphy.data import ReadCounts
 from scphy.errors import InputError
-from scphy.files import PathLike, write_text
+from scphy.files import PathLike, make_folder, write_text
 
 BIN_LENGTH = 10_000_000
 BINS_PER_CHROMOSOME = 12
@@ -59,11 +58,7 @@ class Tumour:
 
     def write(self, folder: PathLike) -> None:
         """Write counts, tree, losses, depths, positions and true-genotypes, each as NAME.csv."""
-        folder, counts = Path(folder), self.counts
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be written ({error.strerror})") from error
+        folder, counts = make_folder(folder), self.counts
         table = pd.DataFrame(
             np.stack([counts.variant, counts.total], axis=2).reshape(len(counts.cells), -1),
             index=self.genotypes.index,

@@ -18,9 +18,11 @@ from scphy.states import BASES
 from scphy.tree.array_tree import Tree
 from scphy.tree.newick import to_newick
 from scphy.tree.splits import accuracy
+from scphy.tree.toy import to_toytree
 
 if TYPE_CHECKING:
     import pandas as pd
+    from toytree import ToyTree
 
     from scphy.result import Result
 
@@ -42,7 +44,7 @@ class SimulatedReads:
         The BAM files.
     reference, germline
         The FASTA of the first allele, and the VCF of the heterozygous germline SNVs.
-    tree
+    phylogeny
         The true tree, with the leaf ``bulk`` at its root. Lengths count mutations.
     mutations
         ``site``, ``node``, ``reference`` and ``variant``.
@@ -52,12 +54,17 @@ class SimulatedReads:
     cells: tuple[Path, ...]
     reference: Path
     germline: Path
-    tree: Tree
+    phylogeny: Tree
     mutations: pd.DataFrame
+
+    @property
+    def tree(self) -> ToyTree:
+        """The true tree, to draw."""
+        return to_toytree(self.phylogeny)
 
     def accuracy(self, result: Result) -> float:
         """One minus the share of splits that only one of the two trees has."""
-        return accuracy(result.phylogeny, self.tree)
+        return accuracy(result.phylogeny, self.phylogeny)
 
     def __repr__(self) -> str:
         return (
@@ -216,7 +223,7 @@ def _write_truth(made: SimulatedReads, genome: np.ndarray, germline: np.ndarray)
         for at in germline.tolist()
     )
     write_text(made.germline, "\n".join([*header, *records, ""]))
-    write_text(made.bulk.with_name("true.nwk"), to_newick(made.tree) + "\n")
+    write_text(made.bulk.with_name("true.nwk"), to_newick(made.phylogeny) + "\n")
     write_text(
         made.bulk.with_name("true-mutations.tsv"), made.mutations.to_csv(sep="\t", index=False)
     )

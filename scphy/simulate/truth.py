@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scphy.data import Genotypes, ReadCounts
 from scphy.errors import InputError
-from scphy.files import PathLike, write_text
+from scphy.files import PathLike, make_folder, write_text
 from scphy.tree.array_tree import Tree
+from scphy.tree.toy import to_toytree
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,11 +50,7 @@ class Simulation:
     @cached_property
     def tree(self) -> toytree.ToyTree:
         """The true tree, to draw."""
-        import toytree
-
-        from scphy.tree.newick import to_newick
-
-        return toytree.tree(to_newick(self.phylogeny), internal_labels="name")
+        return to_toytree(self.phylogeny)
 
     @cached_property
     def counts(self) -> ReadCounts:
@@ -94,11 +90,7 @@ class Simulation:
         from scphy.io.writers import write_phylip, write_vcf
         from scphy.tree.newick import to_newick
 
-        folder = Path(folder)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be made ({error.strerror})") from error
+        folder = make_folder(folder)
         write_vcf(self.data, folder / "cells.vcf.gz")
         write_phylip(self.true_genotypes, folder / "true-genotypes.phy")
         write_text(folder / "true.nwk", to_newick(self.phylogeny).rstrip() + "\n")

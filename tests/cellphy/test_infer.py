@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import scphy
+from scphy.cellphy import assembly
 from scphy.cellphy.model import Model
 from scphy.cellphy.tuning import Tuner
 from scphy.jobs import machine
@@ -266,3 +267,31 @@ def test_bad_parameters_are_refused(simulation, change, message):
     model = {"name": "GT10", "rates": [1] * 6, "frequencies": [0.1] * 10, "ado": 0.1, "error": 0.1}
     with pytest.raises(scphy.InputError, match=message):
         scphy.evaluate(simulation.data, simulation.tree, params={"model": model | change})
+
+
+def test_a_very_deep_tree(tmp_path):
+    cells = 1100
+    calls = np.where(np.arange(cells)[:, None] > 25 * np.arange(44), 4, 0).astype(np.uint8)
+    names = {"cells": tuple(map(str, range(cells))), "sites": tuple(map(str, range(44)))}
+    data = scphy.Genotypes(calls=calls, **names)
+    result = scphy.evaluate(
+        data, twins.ladder(data, 1e-3), model="GT10", ado=0, error=0, outgroup="0"
+    )
+    result.write(tmp_path)
+    assert len(result.mutations) == 44 and result.tree.ntips == cells
+
+
+def test_a_large_stopped_run_skips_the_map_and_still_draws(cells, monkeypatch, tmp_path):
+    monkeypatch.setattr(assembly, "MOST_TO_MAP_WHEN_STOPPED", 0)
+    monitor = scphy.Monitor(lambda monitor: monitor.trace and monitor.cancel())
+    result = scphy.infer(cells, monitor=monitor)
+    assert result.mutations.empty and any("not mapped" in notice for notice in result.notices)
+    assert np.array_equal(result.arrays["genotypes"], cells.calls)
+    result.write(tmp_path)
+    assert "Heterozygous" in scphy.plot.heatmap(scphy.load(tmp_path)).svg
+
+
+def test_the_sifit_and_scite_matrices_give_one_tree(shared_data):
+    paths = (shared_data / "real" / f"CRC24.{name}.gz" for name in ("SiFit", "infSCITE"))
+    sifit, scite = (scphy.infer(path, starts=1, model="GT10", threads=1) for path in paths)
+    assert to_newick(sifit.phylogeny) == to_newick(scite.phylogeny)

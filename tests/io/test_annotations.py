@@ -3,7 +3,7 @@ import pytest
 
 import scphy
 from scphy import InputError
-from scphy.io import with_genes, with_groups
+from scphy.io.annotations import with_genes, with_groups
 from scphy.io.loci import locus
 from tests.io.support import INPUTS, save, says
 

@@ -46,7 +46,9 @@ def test_the_demo_gives_its_tree_and_mutations_by_both_routes():
     assert demo.accuracy(scphy.infer(result.data, outgroup="bulk", starts=2, **quiet)) == 1
     found = result.tables["sites"].merge(demo.mutations, on="site", suffixes=("", "_true"))
     assert len(found) > 50 and (found["variant"] == found["variant_true"]).all()
-    ours, true = (dict(zip(t.names, t.clades, strict=True)) for t in (result.phylogeny, demo.tree))
+    ours, true = (
+        dict(zip(t.names, t.clades, strict=True)) for t in (result.phylogeny, demo.phylogeny)
+    )
     assert (found["node"].map(ours) == found["node_true"].map(true)).mean() > 0.8
 
 

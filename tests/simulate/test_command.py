@@ -53,7 +53,7 @@ def test_files_are_replaced_only_on_request(tmp_path, capsys):
 def test_a_file_in_place_of_the_folder_is_refused(tmp_path, capsys):
     (tmp_path / "taken").touch()
     assert main(["simulate", "--out", str(tmp_path / "taken")]) == 2
-    assert "taken: cannot be made" in capsys.readouterr().err
+    assert "taken: cannot be written" in capsys.readouterr().err
 
 
 def test_every_option_has_help():

@@ -44,8 +44,8 @@ def test_files_hold_the_truth(tmp_path, read_length, monkeypatch):
     options = {"cells": 4, "length": 4001, "mutations_per_branch": 5, "ado": 0, "depth": 20}
     made = scphy.simulate.bams(tmp_path, read_length=read_length, **options)
     assert len(made.mutations) == 30 and made.mutations["node"].nunique() == 6
-    assert made.tree.length.sum() == 30
-    clades = dict(zip(made.tree.names, made.tree.clades, strict=True))
+    assert made.phylogeny.length.sum() == 30
+    clades = dict(zip(made.phylogeny.names, made.phylogeny.clades, strict=True))
     shares = {True: [], False: []}
     for leaf, path in enumerate([*made.cells, made.bulk]):
         with pysam.AlignmentFile(path) as file:

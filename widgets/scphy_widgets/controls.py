@@ -9,8 +9,6 @@ import ipywidgets as widgets
 
 from scphy.plot.canvas import escape
 
-MODELS = ("GT16", "GT10", "somatic")
-
 
 def sized(width: str = "auto", label: str = "initial") -> dict[str, Any]:
     """The options that give a control, and the label before it, their widths."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ipywidgets as widgets
 
 from scphy import Monitor, Result
+from scphy.cellphy.model import MODELS
 from scphy.plot import markup
 from scphy_widgets import analyses, controls
 from scphy_widgets.panel import Panel
@@ -21,7 +22,7 @@ class ModelChoice(widgets.VBox):
         self._panel, self._state = panel, panel._state
         self._tables: dict[Run, str] = {}
         self.choice = widgets.Dropdown(
-            options=controls.MODELS, description="Model of the next run", **controls.sized()
+            options=MODELS, description="Model of the next run", **controls.sized()
         )
         self.compare = panel._button("Compare models on this tree", self._start)
         self.table = widgets.HTML()
@@ -41,7 +42,7 @@ class ModelChoice(widgets.VBox):
             # Every rate is estimated here, since the dropout that each model finds is the point.
             fits = [
                 analyses.refitted(run, monitor, model=model, ado=None, error=None).value
-                for model in controls.MODELS
+                for model in MODELS
             ]
             return _table(fits)
 

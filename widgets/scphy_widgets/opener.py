@@ -9,6 +9,7 @@ from pathlib import Path
 import ipywidgets as widgets
 
 from scphy import InputError
+from scphy.io.options import CELLS_IN, CODES, FIELDS
 from scphy_widgets import controls, sources
 from scphy_widgets.panel import Panel
 from scphy_widgets.sources import Source
@@ -25,9 +26,9 @@ _TABLES = {
 }
 #: The options of ``scphy.read`` that a file may need: their labels, and their choices.
 _READING = {
-    "field": ("VCF field", ["G10N", "G10", "PL", "GL", "GT", "AD"]),
-    "cells_in": ("Cells in", ["rows", "columns"]),
-    "codes": ("Matrix codes", ["binary", "ternary", "scphylo"]),
+    "field": ("VCF field", FIELDS),
+    "cells_in": ("Cells in", CELLS_IN),
+    "codes": ("Matrix codes", CODES),
 }
 
 

@@ -8,6 +8,7 @@ from functools import partial
 
 import ipywidgets as widgets
 
+from scphy.cellphy.model import MODELS
 from scphy.plot import markup
 from scphy.plot.canvas import shortened
 from scphy.plot.drawings import Frame, bare_tree_svg, tree_svg
@@ -34,7 +35,7 @@ class SearchPanel(Panel):
     def _build(self) -> list[widgets.Widget]:
         size = controls.sized
         self._method = widgets.Dropdown(description="Method", **size())
-        self._model = widgets.Dropdown(options=controls.MODELS, description="Model", **size())
+        self._model = widgets.Dropdown(options=MODELS, description="Model", **size())
         self._starts = widgets.BoundedIntText(
             20, min=1, max=100_000, description="Starts", **size("120px")
         )
