@@ -14,6 +14,7 @@ from scphy.cellphy.assembly import assemble
 from scphy.cellphy.fitting import Fit
 from scphy.cellphy.resampling import SEARCH_STOPPED, with_replicates
 from scphy.cellphy.search import Climbs, TreeSearch
+from scphy.cellphy.ties import resolved_by_clock
 from scphy.errors import Cancelled, InputError, announce, replicate_count, whole_number
 from scphy.files import PathLike
 from scphy.io.trees import read_trees
@@ -166,6 +167,7 @@ def _search(
 
     def finish(best: Fit, stopped: bool) -> Result:
         best, sentence = rooting.root(best, analysis, search.crew, monitor)
+        best = replace(best, tree=resolved_by_clock(best.tree))
         facts = {
             "seed": climbs.seed,
             "options": options,
