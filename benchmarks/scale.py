@@ -51,7 +51,9 @@ def threads(data: Path, folder: Path) -> None:
         ("simulated/ngs500-01.vcf.gz", 1),
     ):
         one, two = (
-            scphy_infer(data / file, folder / "out", "--starts", starts, threads=count).seconds
+            scphy_infer(
+                data / file, folder / "out", "--starts", starts, threads=count, runs=3
+            ).seconds
             for count in (1, 2)
         )
         print(f"{file}, {starts} starts: {one:.1f} s, on two threads {two:.1f} s, {one / two:.2f}×")

@@ -19,6 +19,7 @@ from scphy.tree.array_tree import Tree
 MOST_CHUNKS = 32
 #: Cells times patterns: about a third of a millisecond, well above the cost of waking a thread.
 LEAST_CHUNK = 12_000
+LEAST_BLOCKS = 24
 
 
 @dataclass(frozen=True)
@@ -56,17 +57,19 @@ class Likelihood:
         self.joins = binary_joins(tree)
         self.nodes = tips.cells + len(self.joins)
         blocks = tips.rows.shape[1] // LANES_64
-        wanted = min(max(tips.rows.size // LEAST_CHUNK, 1), MOST_CHUNKS, blocks)
-        # A power of two shares out evenly, and few chunks spare Python's time.
-        chunks = min(1 << (wanted.bit_length() - 1), max(2, 1 << (wanted.bit_length() // 2 + 1)))
+        # A power of two shares out evenly. Each chunk costs a gradient's worth of memory.
+        wanted = min(max(blocks // LEAST_BLOCKS, 2), tips.rows.size // LEAST_CHUNK, MOST_CHUNKS)
+        chunks = 1 << (max(wanted, 1).bit_length() - 1)
         self._chunk_edges = np.linspace(0, blocks, chunks + 1).astype(int).tolist()
         self._scratch: dict[tuple[int, int], Scratch] = {}
 
     def scratch(self, member: int, states: int) -> Scratch:
         if (member, states) not in self._scratch:
-            vectors = [aligned((self.nodes, states, LANES_64), np.float64) for _ in range(4)]
+            vectors = [aligned((self.nodes, states, LANES_64), np.float64) for _ in range(2)]
             rows = [aligned((count, LANES_64), np.float64) for count in (self.nodes, 2)]
-            self._scratch[member, states] = Scratch(*vectors, *rows)
+            self._scratch[member, states] = Scratch(
+                *vectors, *rows, aligned((2, states, LANES_64), np.float64)
+            )
         return self._scratch[member, states]
 
     def problem(self, model: Model, lengths: np.ndarray) -> tuple[Problem, Process, Table]:

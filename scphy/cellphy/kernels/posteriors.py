@@ -4,9 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scphy.cellphy.kernels.blocks import multiply
 from scphy.cellphy.kernels.lanes import LANES_64, load, store
-from scphy.cellphy.kernels.pruning import Problem, Scratch, pass_to_root, pass_to_tips, states_at
-from scphy.compiled import bare_kernel
+from scphy.cellphy.kernels.pruning import (
+    Problem,
+    Scratch,
+    pass_to_root,
+    states_at,
+    step_to_children,
+    turn_at_root,
+)
+from scphy.compiled import bare_kernel, inner_kernel
 
 GENOTYPES = 10
 
@@ -20,6 +28,25 @@ class Posteriors(NamedTuple):
     marginals: np.ndarray  # [nodes, 10, lanes], of the last block only
 
 
+@inner_kernel
+def _choose_genotypes(
+    problem: Problem, scratch: Scratch, node: int, unphased: np.ndarray, out: Posteriors, first: int
+) -> None:
+    marginals = out.marginals[node]
+    for genotype in range(GENOTYPES):
+        store(marginals, genotype, 0.0)
+    for state in range(states_at(problem, node)):
+        joint = load(scratch.message[node], state) * load(scratch.inside[node], state)
+        store(marginals, unphased[state], load(marginals, unphased[state]) + joint)
+    for lane in range(LANES_64):
+        best = 0
+        for genotype in range(1, GENOTYPES):
+            if marginals[genotype, lane] > marginals[best, lane]:
+                best = genotype
+        out.genotype[node, first + lane] = best
+        out.probability[node, first + lane] = marginals[best, lane]
+
+
 @bare_kernel
 def reconstruct_blocks(
     problem: Problem,
@@ -31,42 +58,32 @@ def reconstruct_blocks(
     out: Posteriors,
 ) -> None:
     """Fill ``out``. Every weight must be 1; ``unphased`` is each state's genotype."""
+    states = problem.matrices.shape[1]
     for block in range(first_block, end_block):
-        pass_to_root(problem, scratch, block)
-        pass_to_tips(problem, scratch, block, transposed, np.bool_(True))
         first = (block - first_block) * LANES_64
-        for node in range(len(problem.matrices)):
-            marginals = out.marginals[node]
-            for genotype in range(GENOTYPES):
-                store(marginals, genotype, 0.0)
-            for state in range(states_at(problem, node)):
-                joint = load(scratch.outside[node], state) * load(scratch.inside[node], state)
-                store(marginals, unphased[state], load(marginals, unphased[state]) + joint)
-            for lane in range(LANES_64):
-                best = 0
-                for genotype in range(1, GENOTYPES):
-                    if marginals[genotype, lane] > marginals[best, lane]:
-                        best = genotype
-                out.genotype[node, first + lane] = best
-                out.probability[node, first + lane] = marginals[best, lane]
-
-        for step in range(len(problem.joins)):
-            parent = problem.joins[step, 0]
-            for child in (problem.joins[step, 1], problem.joins[step, 2]):
+        pass_to_root(problem, scratch, block)
+        turn_at_root(problem, scratch, block)
+        _choose_genotypes(problem, scratch, problem.joins[-1, 0], unphased, out, first)
+        for step in range(len(problem.joins) - 1, -1, -1):
+            step_to_children(problem, scratch, step)
+            for side in range(2):
+                parent, node = problem.joins[step, 0], problem.joins[step, 1 + side]
+                above, inside, ends = (
+                    scratch.above[side],
+                    scratch.inside[node],
+                    states_at(problem, node),
+                )
+                multiply(transposed[node], above, scratch.message[node], ends, states)
+                _choose_genotypes(problem, scratch, node, unphased, out, first)
                 for lane in range(LANES_64):
-                    before = out.genotype[parent, first + lane]
-                    after = out.genotype[child, first + lane]
+                    before, after = (
+                        out.genotype[parent, first + lane],
+                        out.genotype[node, first + lane],
+                    )
                     if before == after:
                         continue
-                    probability = 0.0
-                    for start in range(problem.matrices.shape[1]):
-                        if unphased[start] != before:
-                            continue
-                        for end in range(states_at(problem, child)):
+                    for start in range(states):
+                        for end in range(ends if unphased[start] == before else 0):
                             if unphased[end] == after:
-                                probability += (
-                                    scratch.above[child, start, lane]
-                                    * problem.matrices[child, start, end]
-                                    * scratch.inside[child, end, lane]
-                                )
-                    out.change[child, first + lane] = probability
+                                across = problem.matrices[node, start, end] * inside[end, lane]
+                                out.change[node, first + lane] += above[start, lane] * across

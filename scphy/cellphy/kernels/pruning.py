@@ -30,14 +30,17 @@ class Problem(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One block's vectors, each [nodes, states, lanes]."""
+    """One block's vectors.
 
-    inside: np.ndarray  # the data below a node, given its state; rescaled
-    message: np.ndarray  # the same, given its parent's state
-    above: np.ndarray  # the other data, with the parent's state; sum(above * message) = weight
-    outside: np.ndarray  # the other data, with the node's state; sum(outside * inside) = weight
+    On the way back to the tips, a node's ``message`` gives way to its *outside* vector: the
+    other data together with its state, scaled so that sum(outside * inside) is the weight.
+    """
+
+    inside: np.ndarray  # [nodes, states, lanes] the data below a node given its state; rescaled
+    message: np.ndarray  # [nodes, states, lanes] the same, given its parent's state
     scale: np.ndarray  # [nodes, lanes] the factor by which inside was rescaled
     site: np.ndarray  # [2, lanes] the likelihood: rescaled value, and power of two
+    above: np.ndarray  # [2, states, lanes] for two siblings, the other data with the parent's state
 
 
 class Gradient(NamedTuple):
@@ -92,7 +95,7 @@ def pass_to_root(problem: Problem, scratch: Scratch, block: int) -> float:
         store(scratch.site, 1, load(scratch.site, 1) + exponent)
 
     root = problem.joins[-1, 0]
-    prior = scratch.outside[root]
+    prior = message[root]
     _gather(problem.root_table, problem.root_rows, first, prior)
     likelihood = load(prior, 0) * load(inside[root], 0)
     for state in range(1, states):
@@ -106,27 +109,23 @@ def pass_to_root(problem: Problem, scratch: Scratch, block: int) -> float:
 
 
 @inner_kernel
-def pass_to_tips(
-    problem: Problem, scratch: Scratch, block: int, transposed: np.ndarray, into_tips: bool
-) -> None:
-    """Fill ``above`` and ``outside``, after ``pass_to_root``."""
-    states = problem.matrices.shape[1]
-    above, outside = scratch.above, scratch.outside
-    root = problem.joins[-1, 0]
+def turn_at_root(problem: Problem, scratch: Scratch, block: int) -> None:
+    """Make the root's outside vector, after ``pass_to_root``."""
+    outside = scratch.message[problem.joins[-1, 0]]
     share = load(problem.weights, block) / load(scratch.site, 0)
-    for state in range(states):
-        store(outside[root], state, load(outside[root], state) * share)
-    for step in range(len(problem.joins) - 1, -1, -1):
-        parent = problem.joins[step, 0]
-        scale = load(scratch.scale, parent)
-        for side in range(2):
-            child, sibling = problem.joins[step, 1 + side], problem.joins[step, 2 - side]
-            for state in range(states):
-                rest = load(outside[parent], state) * load(scratch.message[sibling], state)
-                store(above[child], state, rest * scale)
-            if into_tips or child >= len(problem.tip_rows):
-                rows = states_at(problem, child)
-                multiply(transposed[child], above[child], outside[child], rows, states)
+    for state in range(problem.matrices.shape[1]):
+        store(outside, state, load(outside, state) * share)
+
+
+@inner_kernel
+def step_to_children(problem: Problem, scratch: Scratch, step: int) -> None:
+    """Fill ``above`` for the two children of a join, from their parent's outside vector."""
+    parent, left, right = problem.joins[step, 0], problem.joins[step, 1], problem.joins[step, 2]
+    scale = load(scratch.scale, parent)
+    for state in range(problem.matrices.shape[1]):
+        outside = load(scratch.message[parent], state) * scale
+        store(scratch.above[0], state, outside * load(scratch.message[right], state))
+        store(scratch.above[1], state, outside * load(scratch.message[left], state))
 
 
 @bare_kernel
@@ -146,20 +145,26 @@ def score_blocks(
         log_likelihood += pass_to_root(problem, scratch, block)
         if len(gradient.matrices) == 0:
             continue
-        pass_to_tips(problem, scratch, block, transposed, by_tips)
         first = block * LANES_64
-        for node in range(len(problem.matrices)):
-            if node == root:
-                continue
-            inside, columns = scratch.inside[node], states_at(problem, node)
-            for row in range(states):
-                above = load(scratch.above[node], row)
-                for column in range(columns):
-                    gradient.matrices[node, row, column] += total(above * load(inside, column))
-            if by_tips and node < len(problem.tip_rows):
-                _scatter(scratch.outside[node], problem.tip_rows[node], first, gradient.tip_table)
         share = load(problem.weights, block) / load(scratch.site, 0)
         for state in range(states):
-            store(scratch.above[root], state, load(scratch.inside[root], state) * share)
-        _scatter(scratch.above[root], problem.root_rows, first, gradient.root_table)
+            store(scratch.above[0], state, load(scratch.inside[root], state) * share)
+        _scatter(scratch.above[0], problem.root_rows, first, gradient.root_table)
+
+        turn_at_root(problem, scratch, block)
+        for step in range(len(problem.joins) - 1, -1, -1):
+            step_to_children(problem, scratch, step)
+            for side in range(2):
+                node, above = problem.joins[step, 1 + side], scratch.above[side]
+                inside, columns = scratch.inside[node], states_at(problem, node)
+                by_matrix = gradient.matrices[node]
+                for row in range(states):
+                    lanes = load(above, row)
+                    for column in range(columns):
+                        by_matrix[row, column] += total(lanes * load(inside, column))
+                is_tip, outside = node < len(problem.tip_rows), scratch.message[node]
+                if by_tips or not is_tip:
+                    multiply(transposed[node], above, outside, columns, states)
+                if by_tips and is_tip:
+                    _scatter(outside, problem.tip_rows[node], first, gradient.tip_table)
     return log_likelihood
