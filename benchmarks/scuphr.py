@@ -5,7 +5,6 @@ hold on such a machine. Simulating the 10 Mb takes most of the time, and 2 GB of
 """
 
 import argparse
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import scphy
+from benchmarks.processes import SHARED_DATA, Cost, measure
 from scphy.io.trees import read_tree
 from scphy.jobs.machine import usable_cores
 from scphy.scuphr.amplification import coefficients_of
@@ -24,18 +24,8 @@ from scphy.tree.splits import accuracy
 #: CPU seconds for a singleton and for a paired site, by cells and depth.
 AUTHORS_SITE = {(10, 10): (1.7, 21.6), (20, 10): (3.7, 48.2), (20, 20): (10.6, 191.7)}
 AUTHORS_RUN = 277.0
-AUTHORS_BAMS = Path(__file__).resolve().parents[2] / "shared" / "data" / "scuphr" / "bams"
+AUTHORS_BAMS = SHARED_DATA / "scuphr" / "bams"
 SITES = 500
-
-# A child inherits its parent's peak memory, so a small process stands between.
-MEASURE = """
-import os, subprocess, sys
-child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-_, status, used = os.wait4(child.pid, 0)
-unit = 1 if sys.platform == "darwin" else 1024
-print(used.ru_utime + used.ru_stime, used.ru_maxrss * unit / 1e9)
-sys.exit(status != 0)
-"""
 
 
 def seconds_per_site(cells: int, mean_depth: int, paired: bool) -> float:
@@ -59,13 +49,9 @@ def seconds_per_site(cells: int, mean_depth: int, paired: bool) -> float:
     return float(np.median(times)) / SITES
 
 
-def whole_run(folder: Path, out: Path, *options: object) -> tuple[float, float, float]:
-    """Wall seconds, CPU seconds and peak GB of ``scphy scuphr``."""
-    words = ["-m", "scphy", "scuphr", "--bulk", folder / "bulk.bam", folder, "--out", out]
-    command = [sys.executable, "-c", MEASURE, sys.executable, *words, "--overwrite", *options]
-    began = time.perf_counter()
-    cpu, memory = subprocess.check_output([str(word) for word in command]).split()
-    return time.perf_counter() - began, float(cpu), float(memory)
+def whole_run(folder: Path, out: Path, *options: object) -> Cost:
+    words = ["scuphr", "--bulk", folder / "bulk.bam", folder, "--out", out, "--overwrite"]
+    return measure(sys.executable, "-m", "scphy", *words, *options)
 
 
 def main() -> None:
@@ -87,12 +73,13 @@ def main() -> None:
         scphy.scuphr.demo(Path(scratch, "demo"))
         whole_run(Path(scratch, "demo"), out)  # compiles the kernels, if need be
         if AUTHORS_BAMS.is_dir():
-            _, cpu, _ = whole_run(AUTHORS_BAMS, out, "--ado", 0.1, "--amplification-error", 1e-5)
+            rates = ["--ado", 0.1, "--amplification-error", 1e-5]
+            cpu = whole_run(AUTHORS_BAMS, out, *rates).cpu_seconds
             print(
                 f"\nThe authors' BAMs: {cpu:.2f} CPU seconds, {AUTHORS_RUN / cpu:.0f}× their speed"
             )
         print("\n20 cells at depth 10, 100-base pairs, error 0.001 (estimated), 100 replicates:\n")
-        print("| Mb | Threads | Sites | Wall s | CPU s | Peak GB | Accuracy |\n" + "|---" * 7 + "|")
+        print("| Mb | Threads | Sites | Wall s | CPU s | Peak MB | Accuracy |\n" + "|---" * 7 + "|")
         for megabases in lengths:
             length = round(megabases * 1e6)
             truth = scphy.simulate.bams(
@@ -104,10 +91,11 @@ def main() -> None:
                 amplification_error=1e-3,
             )
             for threads in sorted({1, usable_cores()}):
-                wall, cpu, memory = whole_run(folder, out, "--bootstrap", 100, "--threads", threads)
+                cost = whole_run(folder, out, "--bootstrap", 100, "--threads", threads)
                 sites = len((out / "sites.tsv").read_text().splitlines()) - 1
                 right = accuracy(read_tree(out / "best.nwk"), truth.phylogeny)
-                figures = f"{sites:,} | {wall:.1f} | {cpu:.1f} | {memory:.2f} | {right:.2f}"
+                used = f"{cost.seconds:.1f} | {cost.cpu_seconds:.1f} | {cost.megabytes:.0f}"
+                figures = f"{sites:,} | {used} | {right:.2f}"
                 print(f"| {megabases:g} | {threads} | {figures} |", flush=True)
 
 

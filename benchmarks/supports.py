@@ -1,6 +1,5 @@
 """Both supports from the same Newick files: scphy beside CellPhy's engine, on one thread."""
 
-import argparse
 import resource
 import subprocess
 import tempfile
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.processes import cellphy_engine
 from scphy.tree.newick import parse_newick, parse_newicks, to_newick
 from scphy.tree.splits import matched, node_splits
 from scphy.tree.supports import both_supports
@@ -54,9 +54,7 @@ def compare(engine: Path, cells: int, folder: Path) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("engine", type=Path, help="the raxml-ng program of CellPhy")
-    engine = parser.parse_args().engine.resolve()
+    engine = cellphy_engine()
     print(f"{REPLICATES} replicates, in CPU seconds; scphy's leave out starting Python")
     print(" cells  engine s  scphy s  ratio  difference")
     for cells in (100, 1000, 2000):
