@@ -65,10 +65,12 @@ class Likelihood:
 
     def scratch(self, member: int, states: int) -> Scratch:
         if (member, states) not in self._scratch:
-            vectors = [aligned((self.nodes, states, LANES_64), np.float64) for _ in range(2)]
-            rows = [aligned((count, LANES_64), np.float64) for count in (self.nodes, 2)]
             self._scratch[member, states] = Scratch(
-                *vectors, *rows, aligned((2, states, LANES_64), np.float64)
+                inside=aligned((self.nodes, states, LANES_64), np.float64),
+                message=aligned((self.nodes, states, LANES_64), np.float64),
+                scale=aligned((self.nodes, LANES_64), np.float64),
+                site=aligned((2, LANES_64), np.float64),
+                above=aligned((2, states, LANES_64), np.float64),
             )
         return self._scratch[member, states]
 
