@@ -1,8 +1,9 @@
 """How scphy tells its user that something is wrong, skipped or assumed."""
 
 import logging
+import math
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
 
 log = logging.getLogger("scphy")
 
@@ -28,11 +29,22 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts[:most]) + rest
 
 
-def whole_number(given: object, name: str, least: int = 0) -> int:
+def whole_number(given: object, name: str, least: int = 0, most: float = math.inf) -> int:
     """An option as an int, or an error that names it."""
-    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {given!r}")
-    return int(given)
+    if isinstance(given, Integral) and not isinstance(given, bool) and least <= int(given) <= most:
+        return int(given)
+    raise InputError(f"{name} must be a whole number {_bounds(least, most)}, not {given!r}")
+
+
+def real_number(given: object, name: str, least: float = 0, most: float = math.inf) -> float:
+    """An option as a finite float, or an error that names it."""
+    if isinstance(given, Real) and math.isfinite(given) and least <= float(given) <= most:
+        return float(given)
+    raise InputError(f"{name} must be a number {_bounds(least, most)}, not {given!r}")
+
+
+def _bounds(least: float, most: float) -> str:
+    return f"of at least {least:,}" if most == math.inf else f"from {least:,} to {most:,}"
 
 
 def replicate_count(given: object) -> int | str:

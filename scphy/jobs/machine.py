@@ -4,7 +4,7 @@ import math
 import os
 from pathlib import Path
 
-from scphy.errors import InputError
+from scphy.errors import InputError, whole_number
 
 CGROUP = Path("/sys/fs/cgroup")
 OWN_GROUPS = Path("/proc/self/cgroup")
@@ -50,11 +50,7 @@ def usable_memory() -> int:
 
 def thread_count(threads: int | None) -> int:
     """The threads to use: those asked for, else all cores."""
-    if threads is None:
-        return usable_cores()
-    if threads < 1:
-        raise InputError(f"threads must be at least 1, not {threads}")
-    return threads
+    return usable_cores() if threads is None else whole_number(threads, "threads", 1)
 
 
 def require_memory(needed: int, purpose: str, advice: str) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from scphy import __version__
-from scphy.errors import InputError, announce, replicate_count, whole_number
+from scphy.errors import InputError, announce, real_number, replicate_count, whole_number
 from scphy.files import PathLike
 from scphy.io.writers import write_vcf
 from scphy.jobs import Checkpoint, Monitor, ProgressBar, Runner
@@ -27,7 +27,7 @@ from scphy.scuphr.posterior import check_rates
 from scphy.scuphr.resampling import with_replicates
 from scphy.scuphr.selection import MODES
 from scphy.scuphr.survey import find_sites, input_checksum, plan
-from scphy.scuphr.thresholds import Thresholds, checked
+from scphy.scuphr.thresholds import Thresholds
 
 _FILE_OPTIONS = ("regions", "germline", "reference")
 
@@ -192,7 +192,7 @@ def _supported_tree(findings: Findings, options: dict[str, Any], runner: Runner)
 
 def _rates(ado: Any, error: Any) -> dict[str, Any]:
     rates = {"ado": ado, "amplification_error": error}
-    given = {name: checked(name, it, float, 0, 1) for name, it in rates.items() if it is not None}
+    given = {name: real_number(it, name, 0, 1) for name, it in rates.items() if it is not None}
     check_rates(given.get("ado"), given.get("amplification_error"))
     return rates | given
 
@@ -200,7 +200,7 @@ def _rates(ado: Any, error: Any) -> dict[str, Any]:
 def _prior(given: Sequence[float]) -> list[float]:
     if np.shape(given) != (2,):
         raise InputError(f"mutation_prior must be two numbers, not {given!r}")
-    return [checked("mutation_prior", value, float, 0.01, 100) for value in given]
+    return [real_number(value, "mutation_prior", 0.01, 100) for value in given]
 
 
 def _limits(given: dict[str, Any]) -> Thresholds:

@@ -1,10 +1,10 @@
 """The limits that decide which reads and sites are used."""
 
-import numbers
+import math
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
-from scphy.errors import InputError
+from scphy.errors import real_number, whole_number
 from scphy.scuphr.amplification import DEEPEST
 
 
@@ -37,20 +37,16 @@ class Thresholds:
         for limit in fields(self):
             value = getattr(self, limit.name)
             if value is not None or limit.default is not None:
-                low, high = limit.metadata["low"], limit.metadata["high"]
-                value = checked(limit.name, value, type_of(limit), low, high)
-                object.__setattr__(self, limit.name, value)
+                object.__setattr__(self, limit.name, _checked(limit, value))
 
 
 def type_of(limit: Field) -> type:
     return int if limit.default is None else type(limit.default)
 
 
-def checked(name: str, value: Any, kind: type, low: float, high: float | None = None) -> Any:
-    """``value`` as a plain Python number of that kind, if it lies within the bounds."""
-    is_number = isinstance(value, numbers.Real if kind is float else numbers.Integral)
-    if not (is_number and low <= value and (high is None or value <= high)):
-        noun = "a number" if kind is float else "a whole number"
-        bounds = f"of at least {low}" if high is None else f"from {low} to {high}"
-        raise InputError(f"{name} must be {noun} {bounds}, not {value!r}")
-    return kind(value)
+def _checked(limit: Field, value: Any) -> Any:
+    """``value`` as a plain Python value of the limit's type, if it lies within the bounds."""
+    if type_of(limit) is bool and value in (True, False):
+        return bool(value)
+    check = real_number if type_of(limit) is float else whole_number
+    return check(value, limit.name, limit.metadata["low"], limit.metadata["high"] or math.inf)

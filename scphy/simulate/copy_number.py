@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from scphy.data import ReadCounts
-from scphy.errors import InputError
+from scphy.errors import real_number, whole_number
 from scphy.files import PathLike, make_folder, write_text
 
 BIN_LENGTH = 10_000_000
@@ -105,20 +105,15 @@ def tumour(
         The chance that a carrier's variant allele is not amplified at all. Uneven amplification
         comes on top, and by itself hides about 15% of the carriers at depth 100.
     """
-    for name, value, low, high in (
-        ("states", states, 1, np.inf),
-        ("cells", cells, states, np.inf),
-        ("mutations", mutations, 1, np.inf),
-        ("mutations_per_branch", mutations_per_branch, 1, np.inf),
-        ("losses", losses, 0, np.inf),
-        ("depth", depth, 0, 1e9),
-        ("error", error, 0, 1),
-        ("dropout", dropout, 0, 1),
-        ("seed", seed, 0, np.inf),
-    ):
-        if not low <= value <= high:
-            limits = f"at least {low}" if high == np.inf else f"between {low} and {high:g}"
-            raise InputError(f"{name} must be {limits}, not {value}")
+    whole_number(states, "states", 1)
+    whole_number(cells, "cells", states)
+    whole_number(mutations, "mutations", 1)
+    whole_number(mutations_per_branch, "mutations_per_branch", 1)
+    whole_number(losses, "losses")
+    whole_number(seed, "seed")
+    real_number(depth, "depth", 0, 10**9)
+    real_number(error, "error", 0, 1)
+    real_number(dropout, "dropout", 0, 1)
     random = np.random.default_rng(seed)
     vertex_genotypes, vertex_states, founders, edges = _grow(
         random, mutations, mutations_per_branch, states, losses

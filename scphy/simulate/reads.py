@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scphy.errors import InputError, whole_number
+from scphy.errors import InputError, real_number, whole_number
 from scphy.files import PathLike, write_text
 from scphy.simulate.amplicons import BLOCK, Fragments, Library, bulk_fragments, cell_fragments
 from scphy.simulate.bam_writer import CONTIG, write_bam
@@ -112,8 +112,11 @@ def bams(
     count = 2 * (cells - 1) * whole_number(mutations_per_branch, "mutations_per_branch", 1)
     if phased is None:
         phased = PHASED_GENOME if library.paired else PHASED_BLOCKS
-    chances = {"phased": phased, "ado": ado, "amplification_error": amplification_error}
-    _check(chances, depth, count, length)
+    real_number(phased, "phased", 0, 1)
+    real_number(ado, "ado", 0, 1)
+    real_number(amplification_error, "amplification_error", 0, 1)
+    real_number(depth, "depth", 0.001, 10_000)
+    _check_length(length, count)
 
     random = np.random.default_rng([seed, 0])
     tree, node = _lineage(cells, count, random)
@@ -149,12 +152,7 @@ def bams(
     return made
 
 
-def _check(chances: dict[str, float], depth: float, mutations: int, length: int) -> None:
-    for name, chance in chances.items():
-        if not 0 <= chance <= 1:
-            raise InputError(f"{name} must lie between 0 and 1, not {chance}")
-    if not 0 < depth <= 10_000:
-        raise InputError(f"depth must be above 0 and at most 10,000, not {depth}")
+def _check_length(length: int, mutations: int) -> None:
     if not BLOCK * mutations <= length <= _LONGEST_CONTIG:
         raise InputError(
             f"for {mutations:,} mutations length must be from {BLOCK * mutations:,} to "

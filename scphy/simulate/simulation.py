@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral, Real
 
 import numpy as np
 
 from scphy import states
 from scphy.data import Genotypes
-from scphy.errors import InputError
+from scphy.errors import InputError, real_number, whole_number
 from scphy.files import PathLike
 from scphy.simulate.genealogy import OUTGROUP, coalescent_tree
 from scphy.simulate.mutations import Genomes, draw_branches, mutate_fresh_sites, mutate_repeatedly
@@ -75,17 +73,21 @@ def genotypes(
     depth
         Mean reads per cell and site. If given, the data have likelihoods as well as calls.
     """
-    _require(Integral, 2, math.inf, cells=cells)
-    _require(Integral, 1, math.inf, sites=sites)
-    mutations = sites if mutations is None else mutations
-    _require(Integral, 0, math.inf, mutations=mutations, min_branch_mutations=min_branch_mutations)
-    _require(Integral, 0, 2**32 - 1, seed=seed)
-    _require(Real, 0, math.inf, growth=growth, trunk=trunk)
-    _require(Real, 0, 5, branch_variation=branch_variation, site_variation=site_variation)
-    _require(Real, 0, 1, ado=ado, missing=missing, doublets=doublets)
-    _require(Real, 0, 0.5, error=error)
+    whole_number(cells, "cells", 2)
+    whole_number(sites, "sites", 1)
+    mutations = sites if mutations is None else whole_number(mutations, "mutations")
+    whole_number(min_branch_mutations, "min_branch_mutations")
+    whole_number(seed, "seed", 0, 2**32 - 1)
+    real_number(growth, "growth")
+    real_number(trunk, "trunk")
+    real_number(branch_variation, "branch_variation", 0, 5)
+    real_number(site_variation, "site_variation", 0, 5)
+    real_number(ado, "ado", 0, 1)
+    real_number(missing, "missing", 0, 1)
+    real_number(doublets, "doublets", 0, 1)
+    real_number(error, "error", 0, 0.5)
     if depth is not None:
-        _require(Real, 0.01, 2000, depth=depth)
+        real_number(depth, "depth", 0.01, 2000)
     if mutations > sites and not finite_sites:
         raise InputError(
             f"{mutations:,} mutations do not fit on {sites:,} sites; add sites or use finite sites"
@@ -149,11 +151,3 @@ def observe(
         doublets={cells[cell]: cells[partner] for cell, partner in noise.partners.items()},
         _base_counts=base_counts,
     )
-
-
-def _require(kind: type, low: float, high: float, **options: float) -> None:
-    noun = "a whole number" if kind is Integral else "a number"
-    limits = f"of {low} or more" if high == math.inf else f"from {low} to {high}"
-    for name, value in options.items():
-        if not (isinstance(value, kind) and math.isfinite(value) and low <= value <= high):
-            raise InputError(f"{name} must be {noun} {limits}, not {value!r}")

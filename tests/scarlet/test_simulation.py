@@ -35,7 +35,7 @@ def test_reads_resemble_the_papers():
 def test_the_seed_decides():
     assert tumour(seed=1).depths.equals(tumour(seed=1).depths)
     assert not tumour(seed=1).genotypes.equals(tumour(seed=2).genotypes)
-    with pytest.raises(InputError, match="cells must be at least 4"):
+    with pytest.raises(InputError, match="cells must be a whole number of at least 4"):
         tumour(cells=3)
 
 

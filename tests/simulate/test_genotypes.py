@@ -262,7 +262,7 @@ def test_the_seed_sets_the_truth_whatever_the_noise():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"cells": 1}, "cells must be a whole number of 2 or more"),
+        ({"cells": 1}, "cells must be a whole number of at least 2"),
         ({"sites": 2.5}, "sites must be a whole number"),
         ({"ado": 25}, "ado must be a number from 0 to 1, not 25"),
         ({"growth": math.inf}, "growth must be"),
