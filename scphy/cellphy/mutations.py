@@ -42,7 +42,9 @@ def mutation_table(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """A row for each change, in the order of the sites; and a mask of the sites that have one."""
     changes = pd.DataFrame({"pattern": found.change_pattern}).reset_index(names="change")
-    pairs = pd.DataFrame({"pattern": tips.pattern_of_site}).reset_index(names="site").merge(changes)
+    pairs = pd.DataFrame({"pattern": tips.pattern_of_site}).reset_index(names="site")
+    # Without data, a change would only show the model's drift away from its root.
+    pairs = pairs[~data.missing.all(axis=0)].merge(changes)
     sites, change = pairs["site"].to_numpy(), pairs["change"].to_numpy()
     order = np.lexsort((-found.change_node[change], sites))
     sites, change = sites[order], change[order]

@@ -98,6 +98,19 @@ def test_unmapped_sites_have_reasons():
     }
 
 
+def test_a_site_without_data_has_no_change_however_the_model_drifts():
+    data = mapped("NNNNNN", "MMAAAA").data
+    root = [0.11, 0.09, 0.09, 0.09, 0.1, 0.1, 0.1, 0.1, 0.11, 0.11]
+    drifting = {"model": FLAT | {"name": "somatic", "frequencies": root}}
+    result = scphy.evaluate(data, TREE.replace(".05", ".5"), params=drifting)
+    assert "NNNNNN" not in set(result.mutations["site"])
+    assert result.unmapped.set_index("site")["reason"]["NNNNNN"] == "no cell has data"
+
+
+def test_equally_likely_genotypes_are_chosen_alike_at_every_node():
+    assert set(mapped("MMAAAA", "NNNNNN").genotypes["NNNNNN"]) == {"AA"}
+
+
 def test_dropouts_are_corrected_and_gaps_imputed():
     result = mapped("AMMMMA", "MNMMMA", ado=0.4)
     assert result.genotypes.loc[["a", "b"]].to_numpy().tolist() == [["AC", "AC"], ["AC", "AC"]]

@@ -17,6 +17,8 @@ from scphy.cellphy.kernels.pruning import (
 from scphy.compiled import bare_kernel, inner_kernel
 
 GENOTYPES = 10
+#: Probabilities this close are equal. Rounding must not choose, or it would invent changes.
+TIE = 1e-9
 
 
 class Posteriors(NamedTuple):
@@ -41,7 +43,7 @@ def _choose_genotypes(
     for lane in range(LANES_64):
         best = 0
         for genotype in range(1, GENOTYPES):
-            if marginals[genotype, lane] > marginals[best, lane]:
+            if marginals[genotype, lane] > marginals[best, lane] + TIE:
                 best = genotype
         out.genotype[node, first + lane] = best
         out.probability[node, first + lane] = marginals[best, lane]
