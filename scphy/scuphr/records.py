@@ -100,8 +100,10 @@ def read_records(
                 monitor.check()
                 data += piece
                 found = np.empty((len(data) - listed) // FIELDS.itemsize, np.int64)
+                # A copy: data cannot grow while a profiler or a debugger holds on to a view.
+                unlisted = np.frombuffer(data[listed:], np.uint8)
                 count, size, state = kernels.find_records(
-                    np.frombuffer(data, np.uint8)[listed:], opened.get_tid(contig), end, found
+                    unlisted, opened.get_tid(contig), end, found
                 )
                 offsets.append(found[:count] + listed)
                 listed += size

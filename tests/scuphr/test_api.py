@@ -68,6 +68,20 @@ def test_executors_do_not_change_the_result(run):
         assert_same(run(executor=client, **options), alone)
 
 
+def test_a_profiler_that_keeps_frames_does_no_harm(run, lineage, monkeypatch):
+    from scphy.scuphr import read_kernels
+
+    kept, find_records = [], read_kernels.find_records
+
+    def keeping_its_arguments(*arguments):
+        kept.append(arguments)
+        return find_records(*arguments)
+
+    monkeypatch.setattr(read_kernels, "find_records", keeping_its_arguments)
+    assert_same(run(bootstrap=30), lineage)
+    assert kept
+
+
 def stopping_at(stage, done):
     return scphy.Monitor(lambda seen: seen.stage == stage and seen.done >= done and seen.cancel())
 
