@@ -98,7 +98,7 @@ def jupyterlab(browser, folder):
 def _address(server, runtime, log):
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while server.poll() is None and time.monotonic() < deadline:
-        if "is running at" in log.read_text():
+        if "To access the server" in log.read_text():
             port = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["port"]
             return f"http://127.0.0.1:{port}"
         time.sleep(0.1)

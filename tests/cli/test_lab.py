@@ -1,6 +1,7 @@
 import contextlib
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -29,6 +30,11 @@ def test_an_unwritable_folder_is_named(tmp_path, capsys):
     assert "file: cannot be written" in capsys.readouterr().err
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def test_the_server_opens_the_workbench_and_takes_large_messages(tmp_path):
     from websocket import create_connection
 
@@ -48,18 +54,22 @@ def test_the_server_opens_the_workbench_and_takes_large_messages(tmp_path):
         def fetch(path, body=None):
             return opener.open(urllib.request.Request(about["url"] + path, body, token), timeout=60)
 
+        # The server writes its address a moment before it listens there.
+        while not is_listening(about["port"]):
+            assert server.poll() is None and time.monotonic() < deadline
+            time.sleep(0.1)
         with fetch("") as page:
             assert "/lab/tree/my%20lessons/00-workbench.ipynb" in page.url
         with fetch("api/kernels", b"{}") as reply:
             kernel = json.load(reply)["id"]
         address = about["url"].replace("http", "ws") + f"api/kernels/{kernel}/channels"
-        socket = create_connection(address, timeout=60, header=token, http_no_proxy=["*"])
+        kernel_socket = create_connection(address, timeout=60, header=token, http_no_proxy=["*"])
         header = {"msg_id": "large", "msg_type": "kernel_info_request", "version": "5.3"}
         message = {"header": header, "parent_header": {}, "content": {}, "channel": "shell"}
-        socket.send(json.dumps(message | {"metadata": {"padding": "x" * 12_000_000}}))
-        while json.loads(socket.recv())["parent_header"].get("msg_id") != "large":
+        kernel_socket.send(json.dumps(message | {"metadata": {"padding": "x" * 12_000_000}}))
+        while json.loads(kernel_socket.recv())["parent_header"].get("msg_id") != "large":
             pass
-        socket.close()
+        kernel_socket.close()
     finally:
         server.terminate()
         # JupyterLab does not always obey.
