@@ -8,6 +8,7 @@ import scphy
 from scphy import datasets
 from scphy.io.writers import write_vcf
 from tests.plot.examples import small_result
+from tests.scuphr.test_inputs import as_cram
 from tests.widgets.clicks import (
     assert_code_repeats,
     choose,
@@ -119,3 +120,34 @@ def test_an_ambiguous_matrix_is_settled_with_the_reading_options():
     assert 'cells_in="rows", codes="binary"' in bench.code
     assert "Observed: mutated\nCorrected: " in bench._state.run.scene.evidence(0, 0)
     assert not any(words(tab(bench, name)._message) for name in bench._panels)
+
+
+def test_scuphr_gets_the_uploaded_reference_regions_and_germline(tmp_path):
+    reads = scphy.simulate.bams("reads", cells=5, length=6000, read_length=40, phased=0.02, seed=2)
+    (tmp_path / "crams").mkdir()
+    for bam in (reads.bulk, *reads.cells):
+        as_cram(bam, tmp_path / "crams", reads.reference)
+    bench = Workbench("crams")
+    panel = tab(bench, "Data")
+    upload(panel, "genome.fa", reads.reference.read_bytes(), "reference")
+    upload(panel, "regions.bed", b"chr1\t0\t4000\n", "regions")
+    upload(panel, "germline.vcf", reads.germline.read_bytes(), "germline")
+    run(bench)
+    files = {"regions": "scphy-uploads/2/regions.bed", "germline": reads.germline}
+    expected = scphy.scuphr.infer(reads.bulk, reads.cells, **files)
+    assert bench.result.data.sites == expected.data.sites
+    assert expected.data.sites != scphy.scuphr.infer(reads.bulk, reads.cells).data.sites
+    assert all(f"{role}=" in bench.code for role in ("reference", "regions", "germline"))
+    assert_code_repeats(bench)
+
+
+def test_scarlet_finds_the_copy_number_tree_from_uploaded_losses():
+    tumour = scphy.scarlet.demo()
+    tumour.write("tumour")
+    bench = Workbench("tumour/counts.csv")
+    upload(tab(bench, "Data"), "losses.csv", Path("tumour/losses.csv").read_bytes(), "losses")
+    run(bench)
+    expected = scphy.scarlet.infer(tumour.counts, losses=tumour.losses)
+    assert bench.result.log_likelihood == expected.log_likelihood
+    assert "loss" in set(bench.result.mutations["kind"])
+    assert_code_repeats(bench)
