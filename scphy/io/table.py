@@ -54,11 +54,19 @@ class Table:
     rows: list[Row]
     #: Empty for a workbook or a DataFrame.
     separator: str = ""
+    #: Empty columns dropped on the left, which messages still count.
+    margin: int = 0
 
     def place(self, row: Row, column: int | None = None) -> str:
         """The start of a message about a row, or about its field with this index."""
         where = f"{self.source}, line {row.line}"
-        return where if column is None else f"{where}, column {column + 1}"
+        return where if column is None else f"{where}, column {self.margin + column + 1}"
+
+    def without_margin(self) -> Table:
+        """A sheet need not start in its first column."""
+        margin = min(next(n for n, text in enumerate(row.fields) if text) for row in self.rows)
+        rows = [Row(row.line, row.fields[margin:]) for row in self.rows]
+        return replace(self, rows=rows, margin=self.margin + margin)
 
     def without_title(self, notices: list[str]) -> Table:
         """Drop the rows above the table proper: titles, comments and export details."""

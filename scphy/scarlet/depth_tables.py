@@ -174,9 +174,11 @@ def mutation_bins(
         if place in by_name or holding:
             bins[site] = by_name[place] if place in by_name else min(holding)[2]
     if not bins:
+        first = listed(list(places.values())[:1]) if places else "not given"
         raise InputError(
-            f"{name}: no mutation lies in a bin. The first is {listed(depths.bins[:1])}; "
-            "name bins like 'chr1:1-10000000', and give positions (--positions) with the columns "
+            f"{name}: no mutation lies in a bin. The first place is {first}, and the first bin "
+            f"{listed(depths.bins[:1])}. "
+            "Name bins like 'chr1:1-10000000', and give positions (--positions) with the columns "
             "mutation, chromosome and position, or mutation and bin"
         )
     if outside := [site for site in sites if site not in bins]:

@@ -50,7 +50,7 @@ def natural_order(states: Iterable[str]) -> tuple[str, ...]:
 def state_name(text: str, known: Collection[str]) -> str:
     """A state as the cells spell it: 1.0 and 01 are the state 1, unless cells say otherwise."""
     number = None if text in known else whole_number(text)
-    is_decimal = re.fullmatch(r"-?\d+[.,](0+|\d*[eE][+-]\d+)", text)
+    is_decimal = re.fullmatch(r"-?\d+([.,]0+|([.,]\d*)?[eE][+-]\d+)", text)
     return str(number) if number is not None and (is_decimal or str(number) in known) else text
 
 

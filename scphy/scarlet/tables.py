@@ -14,7 +14,7 @@ from scphy.io.table import Row, Table, read_table
 def open_table(source: Any, name: str, notices: list[str], encoding: str | None = None) -> Table:
     """Read a path, or a DataFrame that messages will call ``name``."""
     if isinstance(source, str | os.PathLike):
-        return read_table(os.path.expanduser(source), notices, encoding=encoding)
+        return read_table(os.path.expanduser(source), notices, encoding=encoding).without_margin()
     if not hasattr(source, "itertuples"):
         raise InputError(f"{name}: give a path or a DataFrame, not {type(source).__name__}")
     return replace(read_table(source, notices), source=name)

@@ -70,6 +70,7 @@ SAVED = {
     "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
     "spaces": lambda text: text.replace(",", ", ").encode(),
     "title": lambda text: ("Patient two\n" + text).encode(),
+    "margin": lambda text: "".join(f",{line}" for line in text.splitlines(True)).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
@@ -97,6 +98,22 @@ def test_each_reader_takes_each_saved_form(reader, form, tmp_path):
 )
 def test_trees_from_python(source):
     assert edges(source).mutations == EDGES
+
+
+@pytest.mark.parametrize("spelling", ["2.0", "2,00", "2E+00", "2.00e+00"])
+def test_a_state_that_a_spreadsheet_formatted_is_still_that_state(spelling):
+    assert read_states({"p": spelling}, []) == {"p": "2"}
+
+
+def test_places_outside_all_bins_are_shown_beside_a_bin():
+    with pytest.raises(InputError, match="first place is '5000', and the first bin 'chr1:1-100'"):
+        bins({"NA": 5000})
+
+
+def test_messages_count_the_columns_of_a_margin(tmp_path):
+    (tmp_path / "depths.csv").write_bytes(SAVED["margin"](DEPTHS.replace("0.5", "-1")))
+    with pytest.raises(InputError, match="line 3, column 5: '-1' is not a depth"):
+        read_depths(tmp_path / "depths.csv", None, [])
 
 
 def test_counts_are_joined_by_name(tmp_path):

@@ -220,7 +220,7 @@ def test_scuphr_is_bootstrapped_and_its_sites_go_on_to_cellphy():
 
 
 def test_cellphy_takes_scarlets_counts():
-    bench = Workbench(scphy.simulate.copy_number.tumour(cells=12, mutations=10).counts)
+    bench = Workbench(scphy.simulate.tumour(cells=12, mutations=10).counts)
     search = tab(bench, "Search")
     choose(search, search._method, "cellphy")
     run(bench)
