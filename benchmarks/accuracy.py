@@ -7,6 +7,7 @@ rewards leaving doubtful branches out, so missed and false splits are also given
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ def with_reference(data: Any) -> scphy.Genotypes:
 
 
 def measure(
-    shared: Path, name: str, starts: int, replicates: int, threads: int
+    shared: Path, name: str, starts: int, seeds: int, replicates: int, threads: int
 ) -> Iterator[dict[str, Any]]:
     """A row for each way of making a tree from one data set."""
     truth = read_tree(shared / "simulated" / f"{name}.true.nwk")
@@ -60,11 +61,11 @@ def measure(
     if (recorded := shared / "cellphy-results" / f"{name}.nwk").exists():
         searches = pd.read_table(recorded.with_name("searches.tsv"), index_col="name")
         yield from best_tree("CellPhy", read_tree(recorded), searches.ado[name])
-    for label, options in MODELS.items():
+    for (label, options), seed in product(MODELS.items(), range(seeds if recorded.exists() else 1)):
         given = with_reference(data) if options.get("reference_root") else data
-        result = tools.infer_quietly(given, starts=starts, threads=threads, **options)
+        result = tools.infer_quietly(given, starts=starts, seed=seed, threads=threads, **options)
         yield from best_tree(label, result.phylogeny, result.summary["model"]["ado"])
-        if replicates and recorded.exists() and "reference_root" not in options:
+        if replicates and not seed and recorded.exists() and "reference_root" not in options:
             result = scphy.bootstrap(result, replicates, threads=threads, monitor=scphy.Monitor())
             shares = tools.split_shares(result.replicates, truth)
             yield row(f"{label}, resolved consensus", tools.greedy_consensus(shares))
@@ -97,7 +98,8 @@ def main() -> None:
     parser = tools.argument_parser(__doc__, "accuracy.png")
     parser.add_argument("--data", type=Path, default=tools.REPOSITORY.parent / "shared" / "data")
     parser.add_argument("--starts", type=int, default=1)
-    parser.add_argument("--replicates", type=int, default=20, help="for the consensus trees")
+    parser.add_argument("--seeds", type=int, default=5, help="searches to average for each set")
+    parser.add_argument("--replicates", type=int, default=20, help="for the first seed's consensus")
     arguments = parser.parse_args()
     shared = arguments.data
     if not (shared / "simulated").is_dir():
@@ -108,8 +110,11 @@ def main() -> None:
     rows = pd.DataFrame(
         row
         for name in names
-        for row in measure(shared, name, arguments.starts, arguments.replicates, arguments.threads)
+        for row in measure(
+            shared, name, arguments.starts, arguments.seeds, arguments.replicates, arguments.threads
+        )
     )
+    rows = rows.groupby(["set", "kind", "tree"], sort=False, as_index=False).mean()
 
     common = rows[rows.set.isin(compared)].copy()
     common["gain"] = common.accuracy - common.set.map(

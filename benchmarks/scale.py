@@ -5,10 +5,14 @@ import os
 import statistics
 import sys
 import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import scphy
+from benchmarks.accuracy_tools import infer_quietly
 from benchmarks.processes import argument_parser, measure, scphy_infer
 from scphy.io.trees import read_tree
 from scphy.tree.splits import accuracy
@@ -41,7 +45,25 @@ def startup(data: Path, folder: Path) -> None:
     print(f"the same with an empty cache {cold.seconds:.1f} s")
 
 
+def whole_process(path: Path, folder: Path, starts: int, threads: int) -> float:
+    return scphy_infer(path, folder / "out", "--starts", starts, threads=threads).seconds
+
+
+def inside_python(data: scphy.Genotypes, starts: int, threads: int) -> float:
+    began = time.perf_counter()
+    infer_quietly(data, starts=starts, threads=threads)
+    return time.perf_counter() - began
+
+
+def speed_up(seconds_on: Callable[[int], float]) -> str:
+    """One thread and two take turns, so that a change in the machine's load hits both."""
+    pairs = [(seconds_on(1), seconds_on(2)) for _ in range(3)]
+    low, median, high = sorted(one / two for one, two in pairs)
+    return f"{median:.2f}× ({low:.2f} to {high:.2f}), from {min(pairs)[0]:.1f} s"
+
+
 def threads(data: Path, folder: Path) -> None:
+    infer_quietly(scphy.demo(), starts=1)  # loads the kernels
     for file, starts in (
         ("real/CRC24.ToySet.vcf", 20),
         ("simulated/target-01.phy", 20),
@@ -50,13 +72,11 @@ def threads(data: Path, folder: Path) -> None:
         ("simulated/wgs-01.phy", 1),
         ("simulated/ngs500-01.vcf.gz", 1),
     ):
-        one, two = (
-            scphy_infer(
-                data / file, folder / "out", "--starts", starts, threads=count, runs=3
-            ).seconds
-            for count in (1, 2)
-        )
-        print(f"{file}, {starts} starts: {one:.1f} s, on two threads {two:.1f} s, {one / two:.2f}×")
+        command = partial(whole_process, data / file, folder, starts)
+        print(f"{file}, {starts} starts, whole process: {speed_up(command)}", flush=True)
+        if starts > 1 and "CellPhy" not in file:
+            call = partial(inside_python, scphy.read(data / file), starts)
+            print(f"  scphy.infer alone: {speed_up(call)}", flush=True)
 
 
 def colonies(data: Path, folder: Path) -> None:
