@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scphy.cellphy.kernels.lanes import larger, load, power_of_two, store
+from scphy.cellphy.kernels.lanes import THREE_ROWS_FIT, larger, load, power_of_two, store
 from scphy.compiled import inner_kernel
 
 
@@ -22,6 +22,10 @@ def multiply(
     matrix: np.ndarray, block: np.ndarray, product: np.ndarray, rows: int, columns: int
 ) -> None:
     """``product = matrix[:rows, :columns] @ block``."""
+    if not THREE_ROWS_FIT:
+        for row in range(rows):
+            store(product, row, weighted_sum(matrix[row], block, columns))
+        return
     # Two rows at a time halve the loads, which otherwise set the pace.
     for pair in range((rows + 1) // 2):
         upper, lower = 2 * pair, min(2 * pair + 1, rows - 1)

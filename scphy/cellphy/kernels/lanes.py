@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
@@ -22,6 +22,8 @@ ROW_BYTES = 256
 LANES_32 = ROW_BYTES // 4
 LANES_64 = ROW_BYTES // 8
 CACHE_LINE = 64
+#: Only AVX-512's registers hold three rows at once. Elsewhere the third would spill to memory.
+THREE_ROWS_FIT = bool(binding.get_host_cpu_features().get("avx512f"))
 
 
 def aligned(shape: tuple[int, ...], dtype: type) -> np.ndarray:
