@@ -4,10 +4,11 @@ import json
 import os
 import secrets
 import shutil
+import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import nbformat
@@ -98,8 +99,10 @@ def jupyterlab(browser, folder):
 def _address(server, runtime, log):
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while server.poll() is None and time.monotonic() < deadline:
-        if "To access the server" in log.read_text():
+        # The file may be absent or half written, and it comes before the server listens.
+        with suppress(StopIteration, ValueError, ConnectionError):
             port = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["port"]
+            socket.create_connection(("127.0.0.1", port)).close()
             return f"http://127.0.0.1:{port}"
         time.sleep(0.1)
     raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")

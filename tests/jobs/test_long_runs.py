@@ -56,7 +56,6 @@ def test_an_interrupted_command_carries_on(vcf, expected, tmp_path, capsys, how,
         stderr=subprocess.PIPE,
         text=True,
         # A shell's background jobs, and so some test runners, hand down an ignored Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     deadline = time.monotonic() + PATIENCE
     while not (tmp_path / "checkpoint" / "start-1.npz").exists():
